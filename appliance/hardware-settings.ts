@@ -1,6 +1,6 @@
 import { isSoundCard } from "../hal/audio/device-name.ts";
-import type { BoardName } from "../hal/board.ts";
-import { detectBoard } from "../hal/boards/select.ts";
+import type { Board, BoardName } from "../hal/board.ts";
+import { createBoard, detectBoard } from "../hal/boards/select.ts";
 import type { Wiring } from "../hal/boards/wiring.ts";
 import type { Pin } from "../hal/gpio/gpio.ts";
 import type { PanelOptions } from "../services/panel/panel.ts";
@@ -54,9 +54,15 @@ export function panelOf(settings: Settings): { board: BoardName; wiring: Wiring 
   return { board: "pi", wiring: { ...wiring, ...unused, display: { ...wiring.display, required: false } } };
 }
 
+export function boardFor(settings: Settings): Board {
+  const { board, wiring } = panelOf(settings);
+  return createBoard(board, wiring);
+}
+
 export function panelOptionsOf(settings: Settings): PanelOptions {
   return {
     channels: [settings.channel, ...settings["knob.channels"]],
+    setUp: settings["knob.set_up"],
     dimAfterMs: 1000 * settings["display.dim_after_s"],
     talkLimitMs: 1000 * settings["audio.talk_limit_s"],
     replyMs: 1000 * settings["button.reply_s"],

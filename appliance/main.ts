@@ -10,7 +10,7 @@ const USAGE = `Holler, a push-to-talk intercom
   holler config dump                            Print a starter file
   holler devices                                List the sound devices
   holler doctor [--config FILE] [--wait S]      Check the hardware, the network and the processor
-  holler demo [--out DIR]                       Run three virtual stations on loopback
+  holler demo [--out DIR] [--serve yes|no]      Run three virtual stations on loopback, and serve their panels
   holler --version
 
 Any setting is also a flag of run, doctor and config check, as in --name Kitchen --audio.volume 80.`;

@@ -1,16 +1,15 @@
 import { type LocalInterface, localInterfaces, watchInterfaces } from "../hal/network/interfaces.ts";
-import type { Log } from "../services/common/log.ts";
 import { ConfiguredPeers } from "../services/discovery/configured.ts";
+import { localNameOf } from "../services/discovery/local-name.ts";
 import { Mdns } from "../services/discovery/mdns.ts";
 import type { RememberedPeer } from "../services/discovery/remembered.ts";
 import type { Intercom } from "../services/intercom/intercom.ts";
-import type { NetworkView } from "../services/intercom/state.ts";
+import type { NetworkView, State } from "../services/intercom/state.ts";
 import type { Address } from "../services/link/address.ts";
-import type { Panel } from "../services/panel/panel.ts";
+import type { Binding } from "../services/link/udp.ts";
 import type { VoiceThread } from "../services/voice/thread.ts";
-import { createApi } from "../services/web/api.ts";
-import { WebServer } from "../services/web/server.ts";
 import type { Settings } from "./settings/schema.ts";
+import type { Web } from "./web.ts";
 
 const ANY_HOST = "0.0.0.0";
 const LOOPBACK_HOST = "127.0.0.1";
@@ -22,88 +21,118 @@ function kindOf(first: LocalInterface | undefined): NetworkView["kind"] {
   return first.name.startsWith("wl") ? "wifi" : "wired";
 }
 
-/** Keeps the voice socket, discovery and the HTTP API on the right addresses while interfaces come and go. */
+/** Keeps the voice socket, discovery and the web servers on the right addresses while interfaces come and go. */
 export class Network {
-  /** The ports in use, which differ from the settings where those say 0. */
-  voicePort: number;
-  webPort: number;
-  private readonly only: string;
-  private readonly web: WebServer;
+  /** The port in use, which differs from the setting where that says 0. */
+  voicePort = 0;
   private readonly mdns: Mdns;
-  private readonly configured: ConfiguredPeers;
   private readonly stops: (() => void)[] = [];
   private interfaces: readonly LocalInterface[] = [];
-  private boundTo: string | null = null;
+  private bound: Binding | null = null;
+  /** What mDNS says about us. */
+  private published = "";
   private following = Promise.resolve();
 
   constructor(
-    private readonly settings: Settings,
+    private readonly settings: () => Settings,
     private readonly intercom: Intercom,
     private readonly voice: VoiceThread,
-    panel: Panel,
-    log: Log,
+    private readonly web: Web,
   ) {
-    this.only = settings["network.interface"];
-    this.voicePort = settings["network.port"];
-    this.webPort = settings["web.port"];
-    const serving = (host: string, port: number): void => {
-      this.webPort = port;
-      log("info", "serving HTTP", { host, port });
-      this.describe();
-    };
-    const api = createApi(intercom, panel, settings["web.token"], log);
-    this.web = new WebServer(this.webPort, api, serving, this.faultsOf("web"));
     this.mdns = new Mdns(intercom.state.id, (address) => this.suggest(address, false), this.faultsOf("discovery"));
-    const suggestConfigured = (address: Address): void => this.suggest(address, true);
-    this.configured = new ConfiguredPeers(settings["network.peers"], suggestConfigured, this.faultsOf("network.peers"));
+  }
+
+  /** The voice socket, if it is open. */
+  get binding(): Binding | null {
+    return this.bound && { ...this.bound, port: this.voicePort };
   }
 
   /** Throws if the voice port cannot be opened. */
   async start(remembered: readonly RememberedPeer[]): Promise<void> {
-    const interfaces = localInterfaces(this.only);
-    await this.follow(interfaces);
-    for (const { address } of remembered) this.suggest(address, false);
-    this.configured.start();
+    const { "network.interface": only, "network.peers": peers } = this.settings();
+    const interfaces = localInterfaces(only);
+    const configured = new ConfiguredPeers(
+      peers,
+      (address) => this.suggest(address, true),
+      this.faultsOf("network.peers"),
+    );
     this.stops.push(
-      this.intercom.watch(({ id, group }) => this.mdns.setSearching((group.mixer ?? id) === id)),
-      watchInterfaces(this.only, interfaces, (changed) => {
-        const report = (error: Error): void => this.faultsOf("network")(error.message);
-        this.following = this.following.then(() => this.follow(changed)).catch(report);
+      () => configured.stop(),
+      this.intercom.watch((state, previous) => this.onState(state, previous)),
+      watchInterfaces(only, interfaces, (changed) => {
+        this.following = this.following.then(() => this.follow(changed)).catch((error) => this.fail(error));
       }),
     );
+    const first = this.following.then(() => this.follow(interfaces));
+    this.following = first.catch(() => undefined);
+    await first;
+    for (const { address } of remembered) this.suggest(address, false);
+    configured.start();
+  }
+
+  /** Takes up new settings. */
+  async restart(): Promise<void> {
+    await this.stop();
+    for (const part of ["discovery", "network.peers"]) this.faultsOf(part)(null);
+    await this.voice.call({ type: "forget-configured" });
+    await this.start([]).catch((error) => this.fail(error));
   }
 
   async stop(): Promise<void> {
     for (const stop of this.stops.splice(0)) stop();
     await this.following;
-    this.configured.stop();
     this.mdns.stop();
-    this.web.stop();
+    this.published = "";
+  }
+
+  /** Tells the screen and the LAN where the page is. */
+  announce(): void {
+    const { "network.interface": only, "network.mdns": multicast } = this.settings();
+    const { interfaces, voicePort, web } = this;
+    const outward = interfaces.filter(({ loopback }) => !loopback);
+    const usable = outward.length > 0 || only === "" ? outward : interfaces;
+    const page = { host: localNameOf(this.intercom.state), port: web.port };
+    const hosts = [...usable.map(({ address }) => address), ...(multicast && outward.length > 0 ? [page.host] : [])];
+    const urls = hosts.map((host) => `http://${host}${web.port === HTTP_PORT ? "" : `:${web.port}`}`);
+    const network = { kind: kindOf(usable.at(0)), urls, fingerprint: web.https?.fingerprint };
+    this.intercom.report({ type: "network", network });
+
+    const news = JSON.stringify([interfaces, voicePort, page]);
+    if (!multicast || this.stops.length === 0 || news === this.published) return;
+    this.published = news;
+    this.mdns.publish(interfaces, voicePort, page);
+  }
+
+  private onState(state: State, previous: State): void {
+    const { id, paired, group, membership } = state;
+    // Every station answers every query, so one that has a mixer leaves the asking to it, unless it is adding stations.
+    this.mdns.setSearching(paired && ((group.mixer ?? id) === id || membership.open));
+    if (membership.open && !previous.membership.open) this.mdns.searchAgain();
+    const renamed = state.name !== previous.name || membership !== previous.membership;
+    if (renamed && localNameOf(state) !== localNameOf(previous)) this.announce();
   }
 
   private async follow(interfaces: readonly LocalInterface[]): Promise<void> {
-    this.interfaces = interfaces;
-    this.describe();
-    const host = this.only === "" ? ANY_HOST : (interfaces.at(0)?.address ?? null);
-    if (host !== this.boundTo) {
-      this.boundTo = null;
-      const binding = host === null ? null : { host, port: this.voicePort, interfaceName: this.only };
+    const { "network.interface": only, "network.port": port } = this.settings();
+    const host = only === "" ? ANY_HOST : (interfaces.at(0)?.address ?? null);
+    // A port that was picked for us is kept.
+    const binding = host === null ? null : { host, port: port || this.voicePort, interfaceName: only };
+    if (!Bun.deepEquals(binding, this.binding)) {
+      this.bound = null;
       const error = await this.voice.call({ type: "bind", binding });
       if (error) throw new Error(error);
-      this.boundTo = host;
+      this.bound = binding;
     }
-    this.faultsOf("network")(host === null ? `interface ${this.only} is missing, down or has no IPv4 address` : null);
+    this.interfaces = interfaces;
+    this.faultsOf("network")(host === null ? `interface ${only} is missing, down or has no IPv4 address` : null);
     // Scripts on the station itself reach the API whichever interface is chosen.
-    this.web.listenOn(host === ANY_HOST ? [host] : [LOOPBACK_HOST, host ?? LOOPBACK_HOST]);
-    if (this.settings["network.mdns"] && this.intercom.state.paired) this.mdns.publish(interfaces, this.voicePort);
+    this.web.listen(host === ANY_HOST ? [host] : [LOOPBACK_HOST, host ?? LOOPBACK_HOST]);
+    this.announce();
+    this.onState(this.intercom.state, this.intercom.state);
   }
 
-  private describe(): void {
-    const outward = this.interfaces.filter(({ loopback }) => !loopback);
-    const usable = outward.length > 0 || this.only === "" ? outward : this.interfaces;
-    const port = this.webPort === HTTP_PORT ? "" : `:${this.webPort}`;
-    const urls = usable.map(({ address }) => `http://${address}${port}`);
-    this.intercom.report({ type: "network", network: { kind: kindOf(usable.at(0)), urls } });
+  private fail(error: Error): void {
+    this.faultsOf("network")(error.message);
   }
 
   private suggest(address: Address, configured: boolean): void {

@@ -1,105 +1,245 @@
 import type { Board } from "../hal/board.ts";
 import { REAL_CLOCK } from "../hal/clock.ts";
-import type { Log } from "../services/common/log.ts";
+import type { Logbook } from "../services/common/log.ts";
+import { EventLog } from "../services/intercom/event-log.ts";
 import { Intercom } from "../services/intercom/intercom.ts";
 import { journal } from "../services/intercom/journal.ts";
 import { initialState, intentOf } from "../services/intercom/state.ts";
 import { problemsOf } from "../services/intercom/status.ts";
 import { deriveGroupKey, keyPairFrom, stationIdOf } from "../services/link/keys.ts";
+import type { Keyring } from "../services/pairing/keyring.ts";
 import { Panel } from "../services/panel/panel.ts";
-import { DataDirectory } from "../services/storage/data-directory.ts";
+import { DataDirectory, type Stored } from "../services/storage/data-directory.ts";
 import { VoiceThread } from "../services/voice/thread.ts";
-import type { ThreadEvent } from "../services/voice/thread-messages.ts";
+import { isForIntercom, type ThreadEvent } from "../services/voice/thread-messages.ts";
+import { Access, AccessFile } from "../services/web/access/access.ts";
+import { CertificateFile, loadCertificate } from "../services/web/certificate.ts";
+import { Guests } from "../services/web/guests.ts";
+import { Site } from "../services/web/site.ts";
+import { StationAdministration } from "./administration.ts";
+import { ClaimCodeFile } from "./claim-code.ts";
 import { panelOptionsOf, soundSetupOf } from "./hardware-settings.ts";
 import { Network } from "./network.ts";
+import type { SettingsFile } from "./settings/file.ts";
 import type { Settings } from "./settings/schema.ts";
 import { voiceSettingsOf } from "./voice-settings.ts";
+import { Web } from "./web.ts";
 
 export interface StationOptions {
+  /** What `file` says at the start. */
   readonly settings: Settings;
+  readonly file: SettingsFile;
   readonly dataDirectory: string;
-  readonly board: Board;
-  readonly log: Log;
+  readonly logbook: Logbook;
+  createBoard(settings: Settings): Board;
   /** The audio thread has died, and the station is of no more use. */
-  readonly onCrash: (cause: string) => void;
+  onCrash(cause: string): void;
+  /** A restore or a reset has changed what is stored. The station must be stopped, and a new one started. */
+  onRestart(): void;
+  /** If given, it stands in for the speaker, and `speak` for the microphone. */
+  onSound?(samples: Int16Array): void;
 }
 
-export interface Station {
+interface Loaded {
+  readonly data: DataDirectory;
+  readonly stored: Stored;
+  readonly access: Access;
+  readonly keyring: Keyring | null;
+  /** Found before there was a queue to report to. */
+  readonly faults: Readonly<Record<string, string>>;
+}
+
+async function passphraseKeyOf({ "group.passphrase": passphrase }: Settings): Promise<Buffer | null> {
+  return passphrase === "" ? null : deriveGroupKey(passphrase);
+}
+
+/** One station's parts, wired together. */
+export class Station {
+  settings: Settings;
+  codec = "";
+  droppedPackets = 0;
+  readonly data: DataDirectory;
+  readonly voice: VoiceThread;
   readonly intercom: Intercom;
-  readonly network: Pick<Network, "voicePort" | "webPort">;
+  readonly panel: Panel;
+  readonly events: EventLog;
+  readonly guests: Guests;
+  readonly web: Web;
+  readonly network: Network;
+  private readonly admin: StationAdministration;
+  private readonly site: Site;
+  private readonly claimCode: ClaimCodeFile;
+  private readonly panelStarted = Promise.withResolvers<void>();
+  private keyring: Keyring | null;
+  private securing = Promise.resolve();
+
+  /** If it throws, nothing is left running. */
+  static async start(options: StationOptions): Promise<Station> {
+    const { settings, dataDirectory } = options;
+    const faults: Record<string, string> = {};
+    let report = (part: string, fault: string | null): void => {
+      if (fault !== null) faults[part] = fault;
+    };
+    const configured = { volume: settings["audio.volume"], channel: settings.channel };
+    const data = new DataDirectory(dataDirectory, configured, (part, fault) => report(part, fault));
+    const [stored, passphraseKey] = await Promise.all([data.load(), passphraseKeyOf(settings)]);
+    const access = new Access(data.file("access.json", AccessFile));
+    await access.load();
+    const station = new Station(options, {
+      data,
+      stored,
+      access,
+      keyring: data.pairings.choose(passphraseKey),
+      faults,
+    });
+    report = (part, fault) => station.intercom.report({ type: "fault", part, fault });
+    try {
+      await station.run(stored);
+    } catch (error) {
+      await station.stop();
+      throw error;
+    }
+    return station;
+  }
+
+  private constructor(
+    readonly options: StationOptions,
+    { data, stored, access, keyring, faults }: Loaded,
+  ) {
+    const { settings, logbook } = options;
+    const [{ log }, { secretKey, preferences, dials, rulings }] = [logbook, stored];
+    this.settings = settings;
+    this.data = data;
+    this.keyring = keyring;
+    const board = options.createBoard(settings);
+    const own = { id: stationIdOf(keyPairFrom(secretKey).publicKey), name: settings.name, paired: keyring !== null };
+    const fitted = { buttonMode: settings["button.mode"], relay: board.hasRelay ? "off" : "absent" } as const;
+    const state = initialState({ ...own, ...fitted, preferences, ...dials, faults }, rulings);
+    for (const problem of problemsOf(state)) log("warn", "problem", { problem });
+
+    const current = (): Settings => this.settings;
+    const voice = new VoiceThread((event) => this.onVoiceEvent(event), options.onCrash);
+    const intercom = new Intercom(state, (request) => voice.call(request));
+    [this.voice, this.intercom] = [voice, intercom];
+    intercom.watch(journal(log));
+    intercom.watch((now, previous) => data.keep(now, previous));
+    this.panel = new Panel(intercom, board, REAL_CLOCK, panelOptionsOf(settings));
+    this.events = new EventLog(intercom, REAL_CLOCK);
+    this.guests = new Guests(() => ({
+      secretKey,
+      keyring: this.keyring,
+      settings: voiceSettingsOf(this.settings),
+      state: intercom.state,
+      binding: this.network.binding,
+    }));
+    this.admin = new StationAdministration(this);
+    this.claimCode = new ClaimCodeFile(options.dataDirectory, log);
+    const { panel, events, guests, admin } = this;
+    this.site = new Site({
+      ...{ intercom, panel, events, guests, access, admin, log },
+      clock: REAL_CLOCK,
+      hasPanel: settings.board === "pi",
+      token: () => this.settings["web.token"],
+      allowedHosts: () => this.settings["web.hosts"],
+      https: () => this.web.https,
+      keyringSaved: () => data.pairings.file.flush(),
+      showClaimCode: (code) => this.claimCode.show(code),
+    });
+    this.web = new Web({
+      intercom,
+      log,
+      fetch: this.site.fetch,
+      settings: current,
+      onMove: () => this.network.announce(),
+    });
+    this.network = new Network(current, intercom, voice, this.web);
+  }
+
+  speak(samples: Int16Array): void {
+    void this.voice.call({ type: "samples", samples });
+  }
+
+  /** Moves to the group that goes with the passphrase in the settings. */
+  async choosePassphrase(): Promise<void> {
+    const passphraseKey = await passphraseKeyOf(this.settings);
+    const { pairings } = this.data;
+    const keyring = pairings.choose(passphraseKey);
+    // Late news of the old group must not be stored as the new one's.
+    pairings.suspend();
+    await this.voice.call({ type: "adopt", keyring });
+    pairings.choose(passphraseKey);
+  }
+
   /** Ends any talk, says goodbye and saves. */
-  stop(): Promise<void>;
-}
-
-/** Wires one station together and starts it. If it throws, nothing is left running. */
-export async function startStation({ settings, dataDirectory, board, log, onCrash }: StationOptions): Promise<Station> {
-  const faults: Record<string, string> = {};
-  // Loading comes before there is a queue to report to.
-  let report = (part: string, fault: string | null): void => {
-    if (fault !== null) faults[part] = fault;
-  };
-  const configured = { volume: settings["audio.volume"], channel: settings.channel };
-  const data = new DataDirectory(dataDirectory, configured, (part, fault) => report(part, fault));
-  const passphrase = settings["group.passphrase"];
-  const [{ secretKey, preferences, dials, rulings, peers }, groupKey] = await Promise.all([
-    data.load(),
-    passphrase === "" ? null : deriveGroupKey(passphrase),
-  ]);
-  const id = stationIdOf(keyPairFrom(secretKey).publicKey);
-  const { name, "button.mode": buttonMode, "audio.input": input, "audio.output": output } = settings;
-  const [paired, relay] = [groupKey !== null, board.hasRelay ? "off" : "absent"] as const;
-  const state = initialState({ id, name, paired, preferences, ...dials, buttonMode, relay, faults }, rulings);
-  for (const problem of problemsOf(state)) log("warn", "problem", { problem });
-
-  const voice = new VoiceThread((event) => onVoiceEvent(event), onCrash);
-  const intercom = new Intercom(state, (request) => voice.call(request));
-  const panel = new Panel(intercom, board, REAL_CLOCK, panelOptionsOf(settings));
-  const network = new Network(settings, intercom, voice, panel, log);
-  report = (part, fault) => intercom.report({ type: "fault", part, fault });
-  intercom.watch(journal(log));
-  intercom.watch((current, previous) => data.keep(current, previous));
-
-  const panelStarted = Promise.withResolvers<void>();
-
-  function onVoiceEvent(event: ThreadEvent): void {
-    if (event.type === "talk-limit") log("warn", "talk limit reached", { seconds: settings["audio.talk_limit_s"] });
-    if (event.type === "listening") network.voicePort = event.port;
-    else if (event.type === "codec") log("info", "codec loaded", { build: event.build, version: event.version });
-    else if (event.type === "stranger") log("warn", "a station has another passphrase", { address: event.address });
-    else if (event.type === "dropped") log("debug", "packets dropped", { count: event.count });
-    else if (event.type === "voice") void panelStarted.promise.then(() => intercom.report(event));
-    else intercom.report(event);
-  }
-
-  async function stop(): Promise<void> {
-    await network.stop();
+  async stop(): Promise<void> {
+    await this.admin.close();
+    await this.network.stop();
+    this.web.stop();
+    this.site.stop();
     // The light stays on for as long as the microphone may be open.
-    await voice.stop();
-    await panel.stop();
-    await data.flush();
+    await Promise.all([this.voice.stop(), this.guests.endAll("the station stopped")]);
+    await this.panel.stop();
+    await Promise.all([this.securing, this.claimCode.settled]);
+    await this.data.flush();
   }
 
-  try {
-    voice.spawn();
+  private async run({ secretKey, rulings, peers }: Stored): Promise<void> {
+    const { settings, keyring, voice, intercom, options } = this;
+    const sound = options.onSound ? "streamed" : soundSetupOf(settings);
     const setup = {
       secretKey,
-      groupKey,
+      keyring,
       settings: voiceSettingsOf(settings),
-      intent: intentOf(state),
+      intent: intentOf(intercom.state),
       rulings,
-      sound: soundSetupOf(settings),
-    };
+      sound,
+    } as const;
+    voice.spawn();
     const error = await voice.call({ type: "start", setup });
     if (error) throw new Error(error);
     // Before anything can ask for a press.
-    panel.start();
-    panelStarted.resolve();
-    await network.start(peers);
-  } catch (error) {
-    await stop();
-    throw error;
+    this.panel.start();
+    this.panelStarted.resolve();
+    await this.network.start(peers);
+    const { id, name, channel } = intercom.state;
+    const { board, "audio.input": input, "audio.output": output } = settings;
+    options.logbook.log("info", "station started", {
+      id,
+      name,
+      channel,
+      board,
+      input,
+      output,
+      port: this.network.voicePort,
+    });
+    this.securing = this.web.secureWith(
+      loadCertificate(this.data.file("certificate.json", CertificateFile), `holler-${id}.local`),
+    );
   }
-  const { channel } = dials;
-  log("info", "station started", { id, name, channel, board: settings.board, input, output, port: network.voicePort });
-  return { intercom, network, stop };
+
+  private onKeyring(keyring: Keyring | null): void {
+    if (keyring && keyring.key === this.keyring?.key) this.guests.adopt(keyring);
+    else void this.guests.endAll("the station left its group");
+    this.keyring = keyring;
+    this.data.pairings.keep(keyring);
+  }
+
+  private onVoiceEvent(event: ThreadEvent): void {
+    const { log } = this.options.logbook;
+    if (event.type === "talk-limit")
+      log("warn", "talk limit reached", { seconds: this.settings["audio.talk_limit_s"] });
+    if (event.type === "voice") void this.panelStarted.promise.then(() => this.intercom.report(event));
+    else if (isForIntercom(event)) this.intercom.report(event);
+    else if (event.type === "samples") this.options.onSound?.(event.samples);
+    else if (event.type === "keyring") this.onKeyring(event.keyring);
+    else if (event.type === "listening") this.network.voicePort = event.port;
+    else if (event.type === "stranger") log("warn", "a station has another passphrase", { address: event.address });
+    else if (event.type === "dropped") {
+      this.droppedPackets += event.count;
+      log("debug", "packets dropped", { count: event.count });
+    } else {
+      this.codec = `${event.version} (${event.build})`;
+      log("info", "codec loaded", { build: event.build, version: event.version });
+    }
+  }
 }

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { createBoard, machineModel } from "../../hal/boards/select.ts";
 import {
   type Arguments,
@@ -13,7 +14,7 @@ import { checkNetwork } from "../doctor/network.ts";
 import { isHeldByStation, PanelCheck } from "../doctor/panel.ts";
 import { checkSound } from "../doctor/sound.ts";
 import { panelOf, soundSetupOf } from "../hardware-settings.ts";
-import { loadSettings } from "../settings/load.ts";
+import { settingsFileFor } from "../settings/file.ts";
 import type { Settings } from "../settings/schema.ts";
 
 const WAIT_AT_TERMINAL_S = 15;
@@ -63,12 +64,17 @@ export async function doctor({ words, flags }: Arguments): Promise<number> {
     console.log(printed(finding));
   };
 
-  const { settings, notes } = loadSettings(config, overrides);
+  const file = settingsFileFor(config, dataDirectory, overrides);
+  const { settings, notes } = file.load();
   for (const { severity, where, message } of notes) {
     tell({ verdict: severity === "error" ? "FAIL" : "warn", part: "settings", detail: `${where}: ${message}` });
   }
   if (!settings) return EXIT_BAD_INPUT;
-  tell({ verdict: "ok", part: "settings", detail: config ?? "the defaults, as there is no --config" });
+  tell({
+    verdict: "ok",
+    part: "settings",
+    detail: existsSync(file.path) ? file.path : "the defaults, as there is no --config",
+  });
   tell({ verdict: "ok", part: "board", detail: [settings.board, machineModel()].filter(Boolean).join(", on a ") });
   tell(checkDataDirectory(dataDirectory));
   await checkHardware(settings, 1000 * waitS, tell);

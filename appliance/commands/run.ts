@@ -1,11 +1,10 @@
-import { createBoard } from "../../hal/boards/select.ts";
 import { messageOf } from "../../hal/errors.ts";
-import { createLog } from "../../services/common/log.ts";
+import { Logbook } from "../../services/common/log.ts";
 import { type Arguments, defaultDataDirectory, EXIT_BAD_INPUT, EXIT_FAILED, expectNoMore } from "../arguments.ts";
-import { panelOf } from "../hardware-settings.ts";
-import { loadSettings } from "../settings/load.ts";
+import { boardFor } from "../hardware-settings.ts";
+import { keepRunning } from "../keep-running.ts";
+import { settingsFileFor } from "../settings/file.ts";
 import { KEYS, settingOf } from "../settings/schema.ts";
-import { startStation } from "../station.ts";
 
 const WEAK_PASSPHRASE_LENGTH = 12;
 const STOP_MS = 5000;
@@ -13,10 +12,12 @@ const STOP_MS = 5000;
 export async function run({ words, flags }: Arguments): Promise<number> {
   expectNoMore("run", { words });
   const { config, "data-dir": dataDirectory = defaultDataDirectory(), ...overrides } = flags;
-  const { settings, notes } = loadSettings(config, overrides);
+  const file = settingsFileFor(config, dataDirectory, overrides);
+  const { settings, notes } = file.load();
   // A log that nobody reads any more must not end the station.
   process.stderr.on("error", () => undefined);
-  const log = createLog(settings?.["log.level"] ?? "info", (line) => void process.stderr.write(line));
+  const logbook = new Logbook(settings?.["log.level"] ?? "info", (line) => void process.stderr.write(line));
+  const { log } = logbook;
   for (const { severity, where, message } of notes) {
     log(severity === "error" ? "error" : "warn", "settings", { where, problem: message });
   }
@@ -41,12 +42,9 @@ export async function run({ words, flags }: Arguments): Promise<number> {
     end(EXIT_FAILED);
   };
   try {
-    const { board, wiring } = panelOf(settings);
-    const station = await startStation({ settings, dataDirectory, board: createBoard(board, wiring), log, onCrash });
-    const exitCode = await ended;
-    await station.stop();
+    await keepRunning({ file, dataDirectory, logbook, createBoard: boardFor, onCrash }, settings, ended);
     log("info", "station stopped");
-    return exitCode;
+    return ended;
   } catch (error) {
     log("error", "the station cannot run", { cause: messageOf(error) });
     return EXIT_FAILED;

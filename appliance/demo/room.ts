@@ -3,9 +3,11 @@ import { SAMPLE_RATE } from "../../hal/audio/device.ts";
 import { encodeWav } from "../../hal/audio/wav-file.ts";
 import { VirtualBoard } from "../../hal/boards/virtual.ts";
 import type { Speaker } from "../../services/audio/listener.ts";
+import { Logbook } from "../../services/common/log.ts";
 import { wiringOf } from "../hardware-settings.ts";
-import { withDefaults } from "../settings/schema.ts";
-import { type Station, startStation } from "../station.ts";
+import { SettingsFile } from "../settings/file.ts";
+import { type Settings, withDefaults } from "../settings/schema.ts";
+import { Station, type StationOptions } from "../station.ts";
 
 export interface RoomPlan {
   readonly name: string;
@@ -30,6 +32,28 @@ export interface House {
   readonly out: string;
 }
 
+/** Keeps a station of the demo off the network, and tells it where the others are. */
+export function onLoopback(others: readonly Station[]): Partial<Settings> {
+  return {
+    board: "virtual",
+    "network.interface": process.platform === "darwin" ? "lo0" : "lo",
+    "network.port": 0,
+    "network.mdns": false,
+    "network.peers": others.map(({ network }) => `127.0.0.1:${network.voicePort}`),
+    "web.port": 0,
+  };
+}
+
+/** Only what goes wrong reaches the terminal. */
+export function reportsOf(name: string): Pick<StationOptions, "logbook" | "onCrash"> {
+  return {
+    logbook: new Logbook("info", (line, { level }) => {
+      if (level === "warn" || level === "error") console.error(`${name}: ${line.trimEnd()}`);
+    }),
+    onCrash: (cause) => console.error(`${name}: the audio thread failed: ${cause}`),
+  };
+}
+
 /** Starts a real station on loopback, with files for its microphone and its speaker. */
 export async function openRoom(
   { name, priority, clip }: RoomPlan,
@@ -40,28 +64,24 @@ export async function openRoom(
   const [microphone, recording] = [join(house.scratch, file), join(house.out, file)];
   await Bun.write(microphone, encodeWav(clip));
   const settings = withDefaults({
+    ...onLoopback(others.map(({ station }) => station)),
     name,
-    board: "virtual",
     "group.passphrase": house.passphrase,
     "mixer.priority": priority,
-    "network.interface": process.platform === "darwin" ? "lo0" : "lo",
-    "network.port": 0,
-    "network.mdns": false,
-    "network.peers": others.map((room) => `127.0.0.1:${room.station.network.voicePort}`),
     "audio.input": `wav:${microphone}`,
     "audio.output": `wav:${recording}`,
     "audio.duplex": "full",
-    "web.port": 0,
   });
   const board = new VirtualBoard(wiringOf(settings));
-  const station = await startStation({
+  const dataDirectory = join(house.scratch, name);
+  const station = await Station.start({
+    ...reportsOf(name),
     settings,
-    dataDirectory: join(house.scratch, name),
-    board,
-    log: (level, message, fields) => {
-      if (level === "warn" || level === "error") console.error(`${name}: ${message}`, fields ?? "");
-    },
-    onCrash: (cause) => console.error(`${name}: the audio thread failed: ${cause}`),
+    file: new SettingsFile(join(dataDirectory, "settings.toml"), {}, true),
+    dataDirectory,
+    createBoard: () => board,
+    // It has no token and no owner, so nobody can ask for one.
+    onRestart: () => undefined,
   });
   const heard = new Map<string, Speaker>();
   station.intercom.watch(({ hearing }) => {

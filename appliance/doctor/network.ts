@@ -24,22 +24,15 @@ function checkWebPort(host: string, port: number): Finding {
   const report = (fault: string | null): void => {
     if (fault) finding = failure(part, fault, "Change web.port.");
   };
-  const server = new WebServer(
-    port,
-    async () => new Response(null, { status: 503 }),
-    () => undefined,
-    report,
-  );
-  server.listenOn([host]);
+  const fetch = async (): Promise<Response> => new Response(null, { status: 503 });
+  const server = new WebServer({ key: "web.port", fetch, listening: () => undefined, report });
+  server.listenOn([host], port);
   server.stop();
   return finding;
 }
 
 async function search(interfaces: readonly LocalInterface[], settings: Settings): Promise<Finding> {
   const part = "discovery";
-  if (settings["group.passphrase"] === "") {
-    return { verdict: "warn", part, detail: "this station is not paired", mend: "Set group.passphrase." };
-  }
   if (!settings["network.mdns"]) return { verdict: "skip", part, detail: "network.mdns is false" };
   const found = new Set<string>();
   const faults: (string | null)[] = [];

@@ -6,6 +6,7 @@ export const DEFAULT_PORT = 7447;
 export const MASK = "********";
 const MAX_PEERS = 128;
 const MAX_CHANNELS = 32;
+const MAX_HOSTS = 16;
 const MAX_TEXT_LENGTH = 1024;
 
 /** A value as it was written. A number or a boolean counts as its text, so quotes around one change nothing. */
@@ -17,6 +18,8 @@ export class WrongValue extends Error {}
 /** One kind of setting: how to read it, how to describe it, and how to show it without its secret. */
 export interface Kind<Value> {
   readonly accepts: string;
+  /** How a form asks for it. Without this, it is a line of text. */
+  readonly control?: "number" | "switch" | "list" | "secret" | readonly string[];
   parse(written: Written): Value;
   mask?(value: Value): Value;
 }
@@ -28,9 +31,14 @@ function single(written: Written): string {
 }
 
 /** `read` returns undefined for a wrong value, which the error then shows: not for secrets. */
-function kind<Value>(accepts: string, read: (text: string) => Value | undefined): Kind<Value> {
+function kind<Value>(
+  accepts: string,
+  read: (text: string) => Value | undefined,
+  control?: Kind<Value>["control"],
+): Kind<Value> {
   return {
     accepts,
+    control,
     parse(written: Written): Value {
       const value = read(single(written).trim());
       if (value === undefined) throw new WrongValue(`must be ${accepts}, not ${quote(written)}`);
@@ -50,14 +58,18 @@ function decimal(text: string, min: number, max: number): number | undefined {
 }
 
 export function number(min: number, max: number): Kind<number> {
-  return kind(`a number from ${min} to ${max}`, (text) => decimal(text, min, max));
+  return kind(`a number from ${min} to ${max}`, (text) => decimal(text, min, max), "number");
 }
 
 export function integer(min: number, max: number): Kind<number> {
-  return kind(`a whole number from ${min} to ${max}`, (text) => {
-    const value = decimal(text, min, max);
-    return Number.isInteger(value) ? value : undefined;
-  });
+  return kind(
+    `a whole number from ${min} to ${max}`,
+    (text) => {
+      const value = decimal(text, min, max);
+      return Number.isInteger(value) ? value : undefined;
+    },
+    "number",
+  );
 }
 
 /** A value of one kind, or one word in its place. */
@@ -71,13 +83,17 @@ export function or<Value, const Word extends string>(other: Kind<Value>, word: W
   });
 }
 
-export const boolean: Kind<boolean> = kind("true or false", (text) => {
-  if (/^(true|yes|on|1)$/i.test(text)) return true;
-  return /^(false|no|off|0)$/i.test(text) ? false : undefined;
-});
+export const boolean: Kind<boolean> = kind(
+  "true or false",
+  (text) => {
+    if (/^(true|yes|on|1)$/i.test(text)) return true;
+    return /^(false|no|off|0)$/i.test(text) ? false : undefined;
+  },
+  "switch",
+);
 
 export function choice<const Option extends string>(options: readonly Option[]): Kind<Option> {
-  return kind(listed(options), (text) => options.find((option) => option === text.toLowerCase()));
+  return kind(listed(options), (text) => options.find((option) => option === text.toLowerCase()), options);
 }
 
 export function label(maxLength: number): Kind<string> {
@@ -110,6 +126,7 @@ export const fingerprint: Kind<string> = kind("a SHA-256 fingerprint of 64 hex d
 
 export const secret: Kind<string> = {
   accepts: "text, kept secret",
+  control: "secret",
   parse: (written) => single(written).normalize("NFC"),
   mask: (value) => value && MASK,
 };
@@ -126,6 +143,7 @@ const peer = kind("a list of host:port, with an IPv4 address or a name as the ho
 function list(item: Kind<string>, accepts: string, plural: string, limit: number): Kind<readonly string[]> {
   return {
     accepts,
+    control: "list",
     parse(written: Written): readonly string[] {
       const entries = typeof written === "string" ? written.split(",").filter((entry) => entry.trim()) : written;
       if (entries.length > limit) throw new WrongValue(`lists ${entries.length} ${plural}; the limit is ${limit}`);
@@ -135,6 +153,11 @@ function list(item: Kind<string>, accepts: string, plural: string, limit: number
 }
 
 export const peers = list(peer, peer.accepts, "peers", MAX_PEERS);
+const host = kind("a list of host names", (text) =>
+  /^[\w-]+(\.[\w-]+)*$/.test(text) ? text.toLowerCase() : undefined,
+);
+
+export const hosts = list(host, host.accepts, "names", MAX_HOSTS);
 export const channels = list(label(MAX_CHANNEL_LENGTH), "a list of channels", "channels", MAX_CHANNELS);
 
 export function url(schemes: readonly string[]): Kind<string> {

@@ -4,7 +4,7 @@ import { codeOf, messageOf } from "../../hal/errors.ts";
 import { decodeText } from "./decode.ts";
 import { MASK, type Written, WrongValue } from "./kinds.ts";
 import { pinFaults } from "./pins.ts";
-import { isKey, KEYS, type Key, type Settings, settingOf, withDefaults } from "./schema.ts";
+import { isKey, KEYS, type Key, keyNameOf, type Settings, settingOf, withDefaults } from "./schema.ts";
 import { readEntries, TomlError } from "./toml.ts";
 
 const MAX_FILE_KB = 64;
@@ -41,13 +41,14 @@ function nearestKey(name: string): Key {
   return KEYS.reduce((best, key) => (cost(key) < cost(best) ? key : best));
 }
 
-function unknownKey(spelt: string, name: string): string {
+export function unknownKey(spelt: string, name: string, inFile = true): string {
   const nearest = nearestKey(name);
-  const misplaced = name.includes(".") && !nearest.includes(".") ? " It belongs above the first [section]." : "";
+  const misplaced =
+    inFile && name.includes(".") && !nearest.includes(".") ? " It belongs above the first [section]." : "";
   return `unknown key "${spelt.slice(0, MAX_KEY_LENGTH)}"; did you mean "${nearest}"?${misplaced}`;
 }
 
-function readBounded(path: string): Uint8Array {
+export function readBounded(path: string): Uint8Array {
   const bytes = Buffer.alloc(MAX_FILE_KB * 1024 + 1);
   const descriptor = openSync(path, "r");
   try {
@@ -68,9 +69,10 @@ class Reader {
   private readonly values: Partial<Record<Key, unknown>> = {};
   private readonly places = new Map<Key, string>();
 
-  readFile(path: string): void {
+  readFile(path: string, content?: Uint8Array): void {
     try {
-      const { text, guessed } = decodeText(readBounded(path));
+      if (content && content.length > MAX_FILE_KB * 1024) throw new Error(`it would be larger than ${MAX_FILE_KB} kB`);
+      const { text, guessed } = decodeText(content ?? readBounded(path));
       for (const { key, written, line } of readEntries(text)) {
         const where = `${path}, line ${line}`;
         if (guessed && /\P{ASCII}/u.test(String(written))) {
@@ -85,7 +87,7 @@ class Reader {
   }
 
   take(spelt: string, written: Written | null, where: string, isFlag: boolean): void {
-    const name = spelt.slice(0, MAX_KEY_LENGTH).toLowerCase().replaceAll("-", "_");
+    const name = keyNameOf(spelt.slice(0, MAX_KEY_LENGTH));
     if (!isKey(name)) {
       this.note(isFlag ? "error" : "warning", where, unknownKey(spelt, name));
       return;
@@ -127,10 +129,10 @@ class Reader {
   }
 }
 
-/** Flags win over the file, and the file over the defaults. */
-export function loadSettings(path: string | undefined, flags: Flags = {}): Loaded {
+/** Flags win over the file, and the file over the defaults. `content` stands in for what is in the file. */
+export function loadSettings(path: string | undefined, flags: Flags = {}, content?: Uint8Array): Loaded {
   const reader = new Reader();
-  if (path !== undefined) reader.readFile(path);
+  if (path !== undefined) reader.readFile(path, content);
   for (const [name, value] of Object.entries(flags)) reader.take(name, value, `--${name}`, true);
   return reader.finish();
 }

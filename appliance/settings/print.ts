@@ -1,5 +1,5 @@
 import { quote } from "../../services/common/text.ts";
-import { KEYS, type Key, type Setting, type Settings, settingOf } from "./schema.ts";
+import { KEYS, type Key, type Setting, type Settings, settingOf, shownValue } from "./schema.ts";
 
 const COMMENT_WIDTH = 100;
 
@@ -21,7 +21,7 @@ function bySection(entry: (key: Key, name: string) => string): string {
 }
 
 export function printSettings(settings: Settings): string {
-  return bySection((key, name) => `${name} = ${tomlValue(settingOf(key).kind.mask?.(settings[key]) ?? settings[key])}`);
+  return bySection((key, name) => `${name} = ${tomlValue(shownValue(settings, key))}`);
 }
 
 function comment(text: string): string {

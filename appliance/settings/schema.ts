@@ -11,6 +11,8 @@ import { MAX_STATIONS } from "../../services/group/schemas.ts";
 import { BUTTON_MODES } from "../../services/intercom/state.ts";
 import * as kinds from "./kinds.ts";
 
+export type Service = "voice" | "sound" | "panel" | "network" | "web";
+
 export interface Setting<Value = unknown> {
   readonly kind: kinds.Kind<Value>;
   /** For a setting with `found`, only an example: the default depends on the machine. */
@@ -20,13 +22,17 @@ export interface Setting<Value = unknown> {
   readonly found?: string;
   /** The name is fixed and the value is checked, but nothing acts on it yet. */
   readonly reserved?: true;
+  /** The one service that a change restarts. With none, it applies live. */
+  readonly restarts?: Service;
+  /** Changing it could hide an open microphone, or makes no sense from afar, so the API does not. */
+  readonly fileOnly?: true;
 }
 
 function setting<Value>(
   kind: kinds.Kind<Value>,
   fallback: NoInfer<Value>,
   help: string,
-  more?: Pick<Setting, "found" | "reserved">,
+  more?: Omit<Setting, "kind" | "fallback" | "help">,
 ): Setting<Value> {
   return { kind, fallback, help, ...more };
 }
@@ -41,31 +47,41 @@ const formatVersion: kinds.Kind<number> = {
 };
 
 const RESERVED = { reserved: true } as const;
-const FROM_BOARD = { found: "the board's" };
+const VOICE = { restarts: "voice" } as const;
+const SOUND = { restarts: "sound" } as const;
+const PANEL = { restarts: "panel" } as const;
+const NETWORK = { restarts: "network" } as const;
+const WEB = { restarts: "web" } as const;
+const FILE_ONLY = { ...PANEL, fileOnly: true } as const;
+const FROM_BOARD = { ...SOUND, found: "the board's" };
 const { boolean, choice, integer, label, number, or } = kinds;
 const gpioNumber = integer(0, 511);
 const pin = or(gpioNumber, "none");
 
-/** The one list of settings. Checking, defaults, flags, the starter file and docs/settings.md all come from it. */
+/** The one list of settings. Checking, defaults, flags, the starter file, the web form and docs/settings.md all come from it. */
 export const SCHEMA = {
-  version: setting(formatVersion, 1, "The format of this file."),
+  version: setting(formatVersion, 1, "The format of this file.", { fileOnly: true }),
   name: setting(label(MAX_NAME_LENGTH), "Kitchen", "What other stations call this one.", { found: "the host name" }),
   channel: setting(
     label(MAX_CHANNEL_LENGTH),
     "home",
     "Stations in one channel hear each other. Letter case is ignored.",
   ),
-  board: setting(choice(BOARD_NAMES), "desktop", "The hardware that this station runs on.", { found: "detected" }),
+  board: setting(choice(BOARD_NAMES), "desktop", "The hardware that this station runs on.", {
+    ...FILE_ONLY,
+    found: "detected",
+  }),
 
   "group.passphrase": setting(
     kinds.secret,
     "",
-    "Stations that share it form a group. With none, a station hears no one. Use five random words or more.",
+    "Stations that share it form a group. Stations that are paired by code need none. Use five random words or more.",
   ),
   "group.max_stations": setting(
     integer(2, MAX_STATIONS),
     MAX_STATIONS,
     "How many stations this one lets in while it mixes.",
+    VOICE,
   ),
 
   "mixer.priority": setting(
@@ -77,20 +93,23 @@ export const SCHEMA = {
     number(0, 1),
     0.002,
     "A talker whose RMS level is below this is left out of a mix. Full scale is 1.",
+    VOICE,
   ),
 
   "network.port": setting(
     integer(0, 65_535),
     kinds.DEFAULT_PORT,
     "The UDP port for voice and signalling. 0 picks a free one.",
+    NETWORK,
   ),
   "network.peers": setting(
     kinds.peers,
     [],
     `Stations to look for without multicast. The port defaults to ${kinds.DEFAULT_PORT}.`,
+    NETWORK,
   ),
-  "network.interface": setting(kinds.interfaceName, "", "The one interface to keep to. Empty means all."),
-  "network.mdns": setting(boolean, true, "Whether to find stations, and be found, by multicast DNS."),
+  "network.interface": setting(kinds.interfaceName, "", "The one interface to keep to. Empty means all.", NETWORK),
+  "network.mdns": setting(boolean, true, "Whether to find stations, and be found, by multicast DNS.", NETWORK),
 
   "audio.input": setting(kinds.device(INPUT_FORMS), "alsa:default", "The microphone.", FROM_BOARD),
   "audio.output": setting(kinds.device(OUTPUT_FORMS), "alsa:default", "The speaker.", FROM_BOARD),
@@ -98,11 +117,13 @@ export const SCHEMA = {
     choice(SLOTS),
     "auto",
     "The side of a stereo card that the microphone is on. With auto, every side that has a signal is used.",
+    SOUND,
   ),
   "audio.input_gain_db": setting(
     or(number(-20, 50), "auto"),
     "auto",
     "Added to a card's microphone. With auto, it is 30 for an I2S microphone and 0 for any other.",
+    SOUND,
   ),
   "audio.volume": setting(integer(0, 100), 100, "The speaker's volume. 100 is unity gain, and 50 is 12 dB less."),
   "audio.duplex": setting(
@@ -115,12 +136,14 @@ export const SCHEMA = {
     integer(8000, 96_000),
     48_000,
     "Bits a second for this station's speech, and for the mixes that it makes.",
+    VOICE,
   ),
-  "audio.jitter_min_ms": setting(integer(0, 500), 20, "How long the start of a talk waits for late packets."),
+  "audio.jitter_min_ms": setting(integer(0, 500), 20, "How long the start of a talk waits for late packets.", VOICE),
   "audio.jitter_max_ms": setting(
     integer(20, 1000),
     400,
     "A lasting delay up to this is won back in pauses. More is cut at once.",
+    VOICE,
   ),
   "audio.tones": setting(boolean, true, "Cue tones."),
   "audio.enhance": setting(boolean, true, "Gain control, noise suppression and echo cancelling.", RESERVED),
@@ -129,63 +152,104 @@ export const SCHEMA = {
     choice(BUTTON_MODES),
     "hold",
     "Talk while the button is held, from one press to the next, or whenever someone speaks.",
+    VOICE,
   ),
   "button.voice_threshold": setting(
     number(0.001, 1),
     0.02,
     "In voice mode, the RMS level that counts as speech. Full scale is 1.",
+    VOICE,
   ),
   "button.reply_s": setting(integer(0, 600), 10, "Seconds after a private call in which a press answers the caller."),
-  "button.pin": setting(pin, 17, "The button's GPIO number, which is not its place on the header."),
-  "button.active_low": setting(boolean, true, "Whether the button connects its pin to ground, and not to 3.3 V."),
+  "button.pin": setting(pin, 17, "The button's GPIO number, which is not its place on the header.", PANEL),
+  "button.active_low": setting(
+    boolean,
+    true,
+    "Whether the button connects its pin to ground, and not to 3.3 V.",
+    PANEL,
+  ),
 
   "knob.type": setting(
     choice(ENCODER_TYPES),
     "full",
     "Use half if only every second detent counts, and full if each counts twice.",
+    PANEL,
   ),
-  "knob.a_pin": setting(pin, 27, "The encoder's A, or CLK. Swap it with B if the knob turns the wrong way."),
-  "knob.b_pin": setting(pin, 22, "The encoder's B, or DT."),
-  "knob.switch_pin": setting(pin, 23, "The encoder's switch."),
+  "knob.a_pin": setting(pin, 27, "The encoder's A, or CLK. Swap it with B if the knob turns the wrong way.", PANEL),
+  "knob.b_pin": setting(pin, 22, "The encoder's B, or DT.", PANEL),
+  "knob.switch_pin": setting(pin, 23, "The encoder's switch.", PANEL),
   "knob.channels": setting(
     kinds.channels,
     ["upstairs", "downstairs", "outside"],
     "Offered in the menu, beside this station's channel and those in use.",
+  ),
+  "knob.set_up": setting(
+    boolean,
+    true,
+    "Whether the menu can add stations and forget the web page's password. Turn it off outside the house.",
   ),
 
   "display.type": setting(
     choice(OLED_TYPES),
     "ssd1306",
     "Most 0.96 inch modules are ssd1306, and 1.3 inch ones sh1106.",
+    PANEL,
   ),
-  "display.bus": setting(integer(0, 255), 1, "The I2C bus."),
-  "display.flip": setting(boolean, false, "Turns the picture upside down."),
+  "display.bus": setting(integer(0, 255), 1, "The I2C bus.", FILE_ONLY),
+  "display.flip": setting(boolean, false, "Turns the picture upside down.", PANEL),
   "display.dim_after_s": setting(integer(1, 3600), 30, "Seconds at rest after which the display dims."),
   "display.required": setting(
     boolean,
     true,
     "Whether a missing display is a problem. One that answers is always used.",
+    PANEL,
   ),
 
-  "led.status_pin": setting(pin, 24, "The status light."),
-  "led.on_air_pin": setting(gpioNumber, 25, "The on-air light. It cannot be switched off."),
+  "led.status_pin": setting(pin, 24, "The status light.", PANEL),
+  "led.on_air_pin": setting(gpioNumber, 25, "The on-air light. It cannot be switched off.", FILE_ONLY),
 
-  "amplifier.pin": setting(pin, 26, "The amplifier's enable pin, which is active only around sound."),
-  "amplifier.active_low": setting(boolean, false, "Whether a low level enables the amplifier."),
+  "amplifier.pin": setting(pin, 26, "The amplifier's enable pin, which is active only around sound.", SOUND),
+  "amplifier.active_low": setting(boolean, false, "Whether a low level enables the amplifier.", SOUND),
 
-  "relay.pin": setting(pin, "none", "The relay, as for a door strike."),
-  "relay.active_low": setting(boolean, false, "Whether a low level switches the relay on."),
-  "relay.pulse_ms": setting(integer(50, 30_000), 3000, "How long the relay stays on."),
+  "relay.pin": setting(pin, "none", "The relay, as for a door strike.", PANEL),
+  "relay.active_low": setting(boolean, false, "Whether a low level switches the relay on.", PANEL),
+  "relay.pulse_ms": setting(integer(50, 30_000), 3000, "How long the relay stays on.", PANEL),
 
-  "gpio.chip": setting(label(31), "auto", "The label of the GPIO chip. With auto, it is that of a Pi's header."),
+  "gpio.chip": setting(
+    label(31),
+    "auto",
+    "The label of the GPIO chip. With auto, it is that of a Pi's header.",
+    FILE_ONLY,
+  ),
 
-  "limits.handshake_rate": setting(integer(1, 1000), 5, "Handshakes a second that one address may start."),
-  "limits.handshake_burst": setting(integer(1, 1000), 10, "Handshakes that one address may start at once."),
-  "limits.signal_rate": setting(integer(1, 1000), 10, "Commands a second that the mixer takes from one station."),
-  "limits.signal_burst": setting(integer(1, 1000), 20, "Commands that the mixer takes from one station at once."),
+  "limits.handshake_rate": setting(integer(1, 1000), 5, "Handshakes a second that one address may start.", VOICE),
+  "limits.handshake_burst": setting(integer(1, 1000), 10, "Handshakes that one address may start at once.", VOICE),
+  "limits.signal_rate": setting(
+    integer(1, 1000),
+    10,
+    "Commands a second that the mixer takes from one station.",
+    VOICE,
+  ),
+  "limits.signal_burst": setting(
+    integer(1, 1000),
+    20,
+    "Commands that the mixer takes from one station at once.",
+    VOICE,
+  ),
 
-  "web.port": setting(integer(0, 65_535), 8080, "The TCP port of the HTTP API. 0 picks a free one."),
-  "web.token": setting(kinds.token, "", "The bearer token for the HTTP API. With none, every request is refused."),
+  "web.port": setting(integer(0, 65_535), 8080, "The TCP port of the web page and the API. 0 picks a free one.", WEB),
+  "web.https_port": setting(
+    or(integer(0, 65_535), "auto"),
+    "auto",
+    "The same over HTTPS. With auto, it is web.port plus 363, as in 8080 and 8443, or a free one if that is taken.",
+    WEB,
+  ),
+  "web.hosts": setting(
+    kinds.hosts,
+    [],
+    "Public DNS names under which browsers may open the page. Addresses and names such as hall.local always work.",
+  ),
+  "web.token": setting(kinds.token, "", "The bearer token for scripts. With none, no token is accepted."),
 
   "mqtt.url": setting(kinds.url(["mqtt", "mqtts", "ws", "wss"]), "", "The MQTT broker.", RESERVED),
   "mumble.url": setting(kinds.url(["mumble"]), "", "The Mumble server and channel.", RESERVED),
@@ -205,6 +269,16 @@ export const KEYS = Object.keys(SCHEMA) as Key[];
 
 export function isKey(name: string): name is Key {
   return Object.hasOwn(SCHEMA, name);
+}
+
+/** Keys match in any letter case, and with `-` for `_`. */
+export function keyNameOf(spelt: string): string {
+  return spelt.toLowerCase().replaceAll("-", "_");
+}
+
+/** A value without its secret. */
+export function shownValue(settings: Settings, key: Key): Settings[Key] {
+  return (settingOf(key).kind.mask?.(settings[key]) ?? settings[key]) as Settings[Key];
 }
 
 export function settingOf(key: Key): Setting {

@@ -23,6 +23,17 @@ const TUNES = {
     [1320, 60],
   ],
   volume: [[880, 40]],
+  confirmed: [
+    [880, 80],
+    [1320, 160],
+  ],
+  unclear: [[440, 300]],
+  /** Asked for by name, so it also plays with tones off. */
+  test: [
+    [520, 300],
+    [660, 300],
+    [780, 500],
+  ],
 } as const satisfies Record<string, readonly Note[]>;
 
 export type Cue = keyof typeof TUNES;

@@ -23,6 +23,11 @@ export function sentence(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
+/** A code with a space in its middle, to be read out. */
+export function inHalves(code: string): string {
+  return `${code.slice(0, code.length >> 1)} ${code.slice(code.length >> 1)}`;
+}
+
 /** Names and channels match in any letter case. */
 export function fold(text: string): string {
   return text.normalize("NFC").toLowerCase();

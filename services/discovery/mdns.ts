@@ -11,6 +11,12 @@ const FIRST_QUERY_MS = 1000;
 const LAST_QUERY_MS = 30_000;
 const MAX_ADDRESSES = 4;
 
+/** Where the web page is. */
+export interface PageAddress {
+  readonly host: string;
+  readonly port: number;
+}
+
 interface Responder {
   readonly bonjour: Bonjour;
   browser: Browser | null;
@@ -24,7 +30,7 @@ function addressesOf({ referer, addresses = [], port }: Service): Address[] {
   return (direct ? [source] : advertised).map((host) => `${host}:${port}`);
 }
 
-/** Advertises `_holler._udp` and suggests the addresses of others. It publishes the station's id, and not its name. */
+/** Advertises `_holler._udp` and suggests the addresses of others. It also answers for the name of the web page. */
 export class Mdns {
   private responders: Responder[] = [];
   private searching = true;
@@ -37,18 +43,21 @@ export class Mdns {
   ) {}
 
   /** Starts afresh, as the library notices no change of address by itself. With no port, it only searches. */
-  publish(interfaces: readonly LocalInterface[], port: number | null): void {
+  publish(interfaces: readonly LocalInterface[], port: number | null, page?: PageAddress): void {
     this.stop();
     this.report(null);
     const outward = interfaces.filter(({ loopback }) => !loopback);
-    this.responders = (outward.length > 0 ? outward : interfaces).map(({ address }) => this.open(address, port));
+    this.responders = (outward.length > 0 ? outward : interfaces).map(({ address }) => this.open(address, port, page));
     this.query(FIRST_QUERY_MS);
   }
 
-  /** Every station answers every query, so one that has a mixer leaves the asking to it. */
   setSearching(searching: boolean): void {
     if (searching === this.searching) return;
     this.searching = searching;
+    this.searchAgain();
+  }
+
+  searchAgain(): void {
     this.query(FIRST_QUERY_MS);
   }
 
@@ -61,7 +70,7 @@ export class Mdns {
     this.responders = [];
   }
 
-  private open(address: string, port: number | null): Responder {
+  private open(address: string, port: number | null, page?: PageAddress): Responder {
     // Naming the interface makes it work with no default route; multicast arrives only at the wildcard address.
     const options = { interface: address, bind: "0.0.0.0" } as Partial<ServiceConfig>;
     // A failed send means that the link is down, which the next change of interfaces mends.
@@ -69,15 +78,10 @@ export class Mdns {
     // The library does not listen for its socket's errors, and an unheard one would end the process.
     const { mdns } = (bonjour as unknown as { server: { mdns: EventEmitter } }).server;
     mdns.on("error", (error) => this.report(`cannot use mDNS, so list network.peers: ${messageOf(error)}`));
-    if (port === null) return { bonjour, browser: null };
-    bonjour.publish({
-      ...SERVICE,
-      name: this.id,
-      host: `holler-${this.id}.local`,
-      port,
-      probe: false,
-      disableIPv6: true,
-    });
+    if (!port) return { bonjour, browser: null };
+    const plain = { probe: false, disableIPv6: true };
+    bonjour.publish({ ...SERVICE, ...plain, name: this.id, host: `holler-${this.id}.local`, port });
+    if (page?.port) bonjour.publish({ type: "http", ...plain, ...page, name: page.host.replace(/\.local$/, "") });
     return { bonjour, browser: null };
   }
 

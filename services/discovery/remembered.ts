@@ -16,7 +16,7 @@ export function remember(
   self: StationId,
 ): readonly RememberedPeer[] {
   const news = members
-    .filter(({ id, address }) => id !== self && isAddress(address))
+    .filter(({ id, address, guest }) => id !== self && !guest && isAddress(address))
     .filter(({ id, address }) => !known.some((peer) => peer.id === id && peer.address === address))
     .map(({ id, address }) => ({ id, address }));
   if (news.length === 0) return known;

@@ -1,5 +1,6 @@
 import { asSeenFromHere } from "../link/address.ts";
 import type { StationId } from "../link/keys.ts";
+import { LinkQuality } from "./link-quality.ts";
 import type { Beat, Message } from "./messages.ts";
 import type { Post, Role } from "./role.ts";
 import { applyUpdate, EMPTY_ROSTER, memberOf, type Roster } from "./roster.ts";
@@ -16,6 +17,7 @@ export class Follower implements Role {
   roster: Roster;
   /** The group's size limit, while that is why the mixer does not let us in. */
   fullAt: number | null = null;
+  readonly quality = new LinkQuality();
   private beatAt = 0;
   private mixerLacksRulings = false;
   private standbyCheck = { key: "", dueAt: 0 };
@@ -45,6 +47,7 @@ export class Follower implements Role {
     if (from === this.roster.standby) this.standbyCheck.dueAt = Number.POSITIVE_INFINITY;
     if (from !== this.mixer) return;
     this.beatAt = now + BEAT_MS;
+    this.quality.onAnswered(now);
     this.fullAt = beat.fullAt ?? null;
     if (this.fullAt !== null && this.roster.members.length > 0)
       this.roster = { ...EMPTY_ROSTER, rulings: this.roster.rulings };
@@ -75,6 +78,7 @@ export class Follower implements Role {
   advance(now: number): void {
     if (now >= this.beatAt) {
       this.beatAt = now + REPEAT_MS;
+      this.quality.onAsked(now);
       this.post.contact(now, this.mixer);
     }
     this.checkStandby(now);

@@ -7,6 +7,7 @@ import type { Link } from "../link/link.ts";
 import { Election } from "./election.ts";
 import { BEAT_MS, Follower } from "./follower.ts";
 import { Leader, type LeaderLimits, MEMBER_LOST_MS } from "./leader.ts";
+import type { LinkFigures } from "./link-quality.ts";
 import { type Beat, encodeMessage, type Message, type Motion } from "./messages.ts";
 import { type Answer, OpenMotions } from "./motions.ts";
 import { type Choices, OwnProfile } from "./own-profile.ts";
@@ -36,10 +37,10 @@ export class Group {
   /** There has been no mixer for longer than an election takes. */
   stranded = false;
   private readonly self: StationId;
-  private readonly own: OwnProfile;
-  private readonly election: Election;
-  private readonly beats = new TokenBuckets(BEAT_RATE);
   private readonly prober = new Prober();
+  private readonly own: OwnProfile;
+  private election: Election;
+  private readonly beats = new TokenBuckets(BEAT_RATE);
   private readonly motions: OpenMotions;
   private readonly post: Post;
   private role: Leader | Follower | null = null;
@@ -81,6 +82,11 @@ export class Group {
     return this.role instanceof Follower ? this.role.fullAt : null;
   }
 
+  /** Null unless we follow a mixer. */
+  get linkFigures(): LinkFigures | null {
+    return this.role instanceof Follower ? this.role.quality.figures : null;
+  }
+
   /** Where to dial a member. */
   addressOf(id: StationId): Address | undefined {
     return (id !== this.mixer && memberOf(this.roster, id)?.address) || undefined;
@@ -92,6 +98,20 @@ export class Group {
 
   suggest(address: Address, configured: boolean): void {
     this.prober.suggest(address, configured);
+  }
+
+  forgetConfigured(): void {
+    this.prober.forgetConfigured();
+  }
+
+  /** Says goodbye and forgets the members, before a change to another group or to none. */
+  startOver(now: number, keepRulings: boolean): void {
+    this.leave(now);
+    this.lastRoster = { ...EMPTY_ROSTER, rulings: keepRulings ? this.roster.rulings : [] };
+    this.role = null;
+    this.stranded = false;
+    this.election = new Election(now, this.self);
+    this.prober.hurry();
   }
 
   moderate(now: number, motion: Motion, answer: Answer): void {
@@ -116,6 +136,8 @@ export class Group {
   advance(now: number, talking: readonly StationId[]): void {
     const kick = findRuling(this.roster.rulings, "kick", { ...this.profile, id: this.self });
     if (this.own.advance(now, kick !== undefined)) this.role?.setProfile(now, this.profile);
+    const grade = this.role instanceof Follower ? this.role.quality.grade : "good";
+    if (this.own.grade(grade)) this.role?.setProfile(now, this.profile);
     if (this.role instanceof Leader) this.role.setTalking(now, talking);
     this.elect(now);
     this.role?.advance(now);
@@ -165,7 +187,7 @@ export class Group {
   private changeRole(now: number, before: StationId | null): void {
     const { mixer, self, profile, post } = this;
     const gone = before !== self && before !== null && !this.election.viewOf(now, before) ? before : null;
-    for (const { id, address } of this.roster.members) this.prober.identify(address, id);
+    for (const { id, address, guest } of this.roster.members) if (!guest) this.prober.identify(address, id);
     const roster = { ...this.roster, members: this.roster.members.filter(({ id }) => id !== gone) };
     this.lastRoster = roster;
     if (mixer === null) this.role = null;
@@ -178,6 +200,8 @@ export class Group {
   }
 
   private probe(now: number): void {
+    // A browser never comes back at the same address.
+    for (const { id, guest } of this.roster.members) if (guest) this.prober.forget(id);
     // For a moment after losing a mixer, the standby is expected to call.
     const expecting = this.role !== null || now - this.election.since < BEAT_MS;
     const members = expecting ? this.roster.members : [];

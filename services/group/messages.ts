@@ -1,7 +1,7 @@
 import { decode, Encoder } from "@msgpack/msgpack";
 import * as v from "valibot";
 import { printable } from "../common/text.ts";
-import { Count, Id, MAX_STATIONS, Member, Priority, Profile, RulingKind, Rulings } from "./schemas.ts";
+import { Count, Id, Known, MAX_STATIONS, Member, Priority, Profile, RulingKind, Rulings } from "./schemas.ts";
 
 // docs/protocol.md explains each message. Unknown fields and types are ignored, so later releases can add some.
 const Milliseconds = v.pipe(v.number(), v.finite());
@@ -44,6 +44,7 @@ const Message = v.variant("type", [
   v.object({ type: v.literal("bye"), at: Milliseconds }),
   v.object({ type: v.literal("profile"), profile: Profile }),
   v.object({ type: v.literal("rulings"), rulings: Rulings }),
+  v.object({ type: v.literal("members"), members: Known }),
   RosterUpdate,
   v.object({ type: v.literal("motion"), serial: Count, motion: Motion }),
   v.object({
@@ -58,14 +59,20 @@ const encoder = new Encoder({ ignoreUndefined: true });
 /** A few bytes could otherwise announce an array of billions. */
 const LIMITS = { maxArrayLength: 1024, maxMapLength: 64 };
 
-export function encodeMessage(message: Message): Uint8Array {
+export function encodeMessage<Sent extends object = Message>(message: Sent): Uint8Array {
   return encoder.encode(message);
 }
 
-export function parseMessage(bytes: Uint8Array): Message | null {
+/** Returns null for what is not MessagePack. */
+export function decodeMessage(bytes: Uint8Array): unknown {
   try {
-    return v.parse(Message, decode(bytes, LIMITS), { abortEarly: true });
+    return decode(bytes, LIMITS);
   } catch {
     return null;
   }
+}
+
+export function parseMessage(bytes: Uint8Array): Message | null {
+  const parsed = v.safeParse(Message, decodeMessage(bytes), { abortEarly: true });
+  return parsed.success ? parsed.output : null;
 }

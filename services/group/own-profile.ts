@@ -1,11 +1,11 @@
 import { type Random, randomInteger } from "../common/random.ts";
-import type { Profile } from "./schemas.ts";
+import type { LinkGrade, Profile } from "./schemas.ts";
 
 /** Nobody may be at a kicked station to make it join again, so after this long it does so by itself. */
 const KICK_MS = 5 * 60_000;
 
 /** What the people at a station have chosen. `joins` counts how often they entered a channel. */
-export type Choices = Omit<Profile, "visit" | "revision"> & { readonly joins: number };
+export type Choices = Omit<Profile, "visit" | "revision" | "link"> & { readonly joins: number };
 
 /** Numbers this station's visits and revisions. They start at random, so that a restart shows as a change. */
 export class OwnProfile {
@@ -17,7 +17,7 @@ export class OwnProfile {
     random: Random,
   ) {
     const { joins: _, ...chosen } = choices;
-    this.current = { ...chosen, visit: randomInteger(random, 4), revision: randomInteger(random, 4) };
+    this.current = { ...chosen, link: "good", visit: randomInteger(random, 4), revision: randomInteger(random, 4) };
   }
 
   /** Returns whether the profile changed. */
@@ -34,6 +34,13 @@ export class OwnProfile {
     this.kickedAt = kicked ? (this.kickedAt ?? now) : null;
     if (now - (this.kickedAt ?? now) < KICK_MS) return false;
     this.revise({ visit: this.current.visit + 1 });
+    return true;
+  }
+
+  /** Returns whether the profile changed. */
+  grade(link: LinkGrade): boolean {
+    if (link === this.current.link) return false;
+    this.revise({ link });
     return true;
   }
 

@@ -38,6 +38,14 @@ export class Prober {
     if (hint) hint.id = id;
   }
 
+  forget(id: StationId): void {
+    for (const hint of this.learnt.values()) if (hint.id === id) this.learnt.delete(hint.address);
+  }
+
+  forgetConfigured(): void {
+    this.configured.clear();
+  }
+
   hurry(): void {
     for (const hint of this.hints()) hint.attempts = 0;
   }

@@ -20,10 +20,10 @@ export function memberOf(roster: Roster, id: StationId | null): Member | undefin
   return roster.members.find((member) => member.id === id);
 }
 
-/** The first to have entered the channel, of those who are still in it and under no ruling. */
+/** The first to have entered the channel, of the stations that are still in it and under no ruling. */
 export function channelHostOf(roster: Roster, channel: string): StationId | null {
   const host = roster.members.find((member) => {
-    if (fold(member.channel) !== fold(channel)) return false;
+    if (member.guest || fold(member.channel) !== fold(channel)) return false;
     const { kicked, banned, silenced } = restrictionsOf(roster.rulings, member);
     return !kicked && !banned && !silenced;
   });

@@ -5,6 +5,7 @@ import { ID_PATTERN } from "../link/keys.ts";
 export const MAX_STATIONS = 64;
 export const MAX_BLOCKS = 64;
 export const MAX_RULINGS = 256;
+export const MAX_KNOWN = 2 * MAX_STATIONS;
 
 function label(maxLength: number): v.GenericSchema<string> {
   return v.pipe(
@@ -19,6 +20,9 @@ export const Count = v.pipe(v.number(), v.safeInteger(), v.minValue(0));
 export const Priority = v.pipe(v.number(), v.minValue(0), v.maxValue(100));
 export const Blocks = v.pipe(v.array(Id), v.maxLength(MAX_BLOCKS));
 
+export const LinkGrade = v.picklist(["good", "fair", "poor"]);
+export type LinkGrade = v.InferOutput<typeof LinkGrade>;
+
 /** What a station says about itself. */
 export const Profile = v.object({
   name: label(MAX_NAME_LENGTH),
@@ -30,6 +34,10 @@ export const Profile = v.object({
   /** For that or another reason, it keeps the speech that it is sent for later. */
   away: v.optional(v.boolean()),
   blocked: Blocks,
+  /** A browser, which takes part through a station for as long as its page is open. */
+  guest: v.optional(v.boolean()),
+  /** Of its way to the mixer. A grade from a later release counts as none. */
+  link: v.optional(v.fallback(v.optional(LinkGrade), undefined)),
   /** Changes each time that the station joins a channel, and at a restart. */
   visit: Count,
   /** Changes with any of the above. */
@@ -46,6 +54,10 @@ export const Member = v.object({
   arrival: Count,
 });
 export type Member = Readonly<v.InferOutput<typeof Member>>;
+
+/** Stations that belong to the group, whether or not they are on. */
+export const Known = v.pipe(v.array(v.object({ id: Id, name: Profile.entries.name })), v.maxLength(MAX_KNOWN));
+export type Known = v.InferOutput<typeof Known>;
 
 export const RulingKind = v.picklist(["kick", "silence", "ban"]);
 export type RulingKind = v.InferOutput<typeof RulingKind>;

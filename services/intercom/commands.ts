@@ -1,14 +1,20 @@
 import type { BoardEvent, KnobEvent } from "../../hal/board.ts";
 import type { RulingKind } from "../group/schemas.ts";
+import type { MembershipRequest } from "../pairing/view.ts";
 import type { VoiceEvent } from "../voice/messages.ts";
 import type { SoundEvent } from "../voice/thread-messages.ts";
-import type { NetworkView } from "./state.ts";
+import type { Claim, NetworkView, State } from "./state.ts";
 
 /** What any interface may ask for. A `peer` or `target` is a station's id, or its name in any letter case. */
 export type Command =
   /** A null target is the channel. With none, the talk goes where the button's would. */
   | { readonly type: "press"; readonly target?: string | null }
   | { readonly type: "release" }
+  /** Opens the microphone as a press does, light and all, but nothing is sent. */
+  | { readonly type: "test-microphone" }
+  | { readonly type: "test-speaker" }
+  | { readonly type: "membership"; readonly request: MembershipRequest }
+  | { readonly type: "forget-password" }
   | { readonly type: "talk-to"; readonly peer: string | null }
   | { readonly type: "note-caller" }
   | { readonly type: "forget-caller" }
@@ -25,8 +31,13 @@ export type Command =
 /** What has happened. */
 export type Event =
   | Exclude<BoardEvent, KnobEvent>
-  | Exclude<VoiceEvent, { type: "stranger" }>
+  | Exclude<VoiceEvent, { type: "stranger" | "keyring" }>
   | SoundEvent
+  /** Only a hand at the station's own button can cause this. */
+  | { readonly type: "three-presses" }
+  | { readonly type: "claim"; readonly claim: Claim | null }
+  | { readonly type: "claimed" }
+  | ({ readonly type: "configured"; readonly hasRelay: boolean } & Pick<State, "name" | "buttonMode">)
   | { readonly type: "network"; readonly network: NetworkView };
 
 export interface Refusal {

@@ -2,10 +2,11 @@ import { fold, labelFault, MAX_CHANNEL_LENGTH, printable } from "../common/text.
 import { MAX_BLOCKS } from "../group/schemas.ts";
 import type { Command, Event } from "./commands.ts";
 import { findOther, findPeer } from "./find-peer.ts";
-import { noteCaller, onHearing, onMissed, setVolume, startReplay, stopReplay } from "./listening.ts";
+import { noteCaller, onHearing, onMissed, setVolume, startReplay, stopReplay, testSpeaker } from "./listening.ts";
 import { conflict, notify, type Outcome, withFault } from "./outcome.ts";
+import { changeMembership, onThreePresses } from "./set-up.ts";
 import { nameOf, ownRestrictions, type Preferences, type State } from "./state.ts";
-import { cut, onButton, onTalkEnded, onTalkLimit, onVoice, press, release, talkBar } from "./talk.ts";
+import { cut, onButton, onTalkEnded, onTalkLimit, onVoice, press, release, talkBar, testMicrophone } from "./talk.ts";
 
 /** The one place where state changes. */
 export function handle(previous: State, message: Command | Event): Outcome {
@@ -23,6 +24,16 @@ function apply(state: State, message: Command | Event): Outcome {
       return press(state, message.target, "command");
     case "release":
       return { state: release(state) };
+    case "test-microphone":
+      return testMicrophone(state);
+    case "test-speaker":
+      return testSpeaker(state);
+    case "membership":
+      return changeMembership(state, message.request);
+    case "three-presses":
+      return onThreePresses(state);
+    case "forget-password":
+      return { state: { ...state, access: { ...state.access, claimed: false } } };
     case "talk-to":
       return talkTo(state, message.peer);
     case "note-caller":
@@ -52,7 +63,7 @@ function apply(state: State, message: Command | Event): Outcome {
   }
 }
 
-function note(state: State, event: Event): State {
+function note(state: State, event: Exclude<Event, { type: "three-presses" }>): State {
   switch (event.type) {
     case "button":
       return onButton(state, event.pressed);
@@ -70,10 +81,22 @@ function note(state: State, event: Event): State {
       return onMissed(state, event.missed);
     case "group":
       return { ...state, group: event.group };
+    case "standing":
+      return { ...state, paired: event.membership.paired, membership: event.membership };
+    case "link":
+      return { ...state, link: event.link };
+    case "claim":
+      return { ...state, access: { ...state.access, claim: event.claim } };
+    case "claimed":
+      return { ...state, access: { claimed: true, claim: null } };
+    case "configured": {
+      const relay = state.relay === "absent" ? "off" : state.relay;
+      return { ...state, name: event.name, buttonMode: event.buttonMode, relay: event.hasRelay ? relay : "absent" };
+    }
     case "network":
       return { ...state, network: event.network };
     case "pulse-ended":
-      return { ...state, relay: "off" };
+      return state.relay === "on" ? { ...state, relay: "off" } : state;
     case "dropouts":
       return { ...state, dropouts: { ...state.dropouts, [event.part]: event.count } };
     case "fault":
@@ -130,5 +153,6 @@ function moderate(state: State, { kind, peer, active }: Extract<Command, { type:
   // A ruling on a station that is away can still be lifted.
   const ruled = active ? [] : rulings.filter((ruling) => ruling.kind === kind && ruling.active);
   const target = findPeer([...members, ...ruled], peer);
-  return typeof target === "string" ? { state, motion: { kind, target, active } } : { state, refusal: target };
+  if (typeof target !== "string") return { state, refusal: target };
+  return { state, request: { type: "moderate", motion: { kind, target, active } } };
 }

@@ -54,7 +54,7 @@ export class Intercom {
 
   private process({ message, settle }: Queued): void {
     const previous = this.current;
-    const { state, refusal, motion } = handle(previous, message);
+    const { state, refusal, request } = handle(previous, message);
     this.current = state;
     // The lamp is a watcher, so it is lit before the microphone opens.
     if (state !== previous) for (const watcher of this.watchers) watcher(state, previous);
@@ -62,7 +62,7 @@ export class Intercom {
     const intent = intentOf(state);
     let answer = Promise.resolve<string | null>(null);
     if (!Bun.deepEquals(intent, intentOf(previous))) answer = this.askVoice({ type: "intend", intent });
-    if (motion) answer = this.askVoice({ type: "moderate", motion });
+    if (request) answer = this.askVoice(request);
     settle(answer.then((error) => refusal ?? (error === null ? null : { reason: "conflict", message: error })));
   }
 }

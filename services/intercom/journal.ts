@@ -1,13 +1,9 @@
+import { added } from "../common/added.ts";
 import type { Log } from "../common/log.ts";
 import { memberOf } from "../group/roster.ts";
 import type { Watcher } from "./intercom.ts";
 import { ownRestrictions } from "./state.ts";
 import { problemsOf } from "./status.ts";
-
-function added<Item>(now: readonly Item[], before: readonly Item[], keyOf: (item: Item) => string): Item[] {
-  const known = new Set(before.map(keyOf));
-  return now.filter((item) => !known.has(keyOf(item)));
-}
 
 /** Logs what changed between two states. Who spoke when is private, and is logged only for debugging. */
 export function journal(log: Log): Watcher {
@@ -24,6 +20,10 @@ export function journal(log: Log): Watcher {
     for (const { id, name } of added(before, members, idOf)) {
       if (id !== state.id) log("info", "station left", { id, name });
     }
+    if (state.paired !== previous.paired) log("info", state.paired ? "paired" : "left the group");
+    else if (state.membership.removals > previous.membership.removals) log("info", "the group's key changed");
+    if (state.membership.open !== previous.membership.open)
+      log("info", state.membership.open ? "looking for new stations" : "no longer looking for new stations");
     if (state.channel !== previous.channel) log("info", "channel changed", { channel: state.channel });
     const restrictions = ownRestrictions(state);
     if (!Bun.deepEquals(restrictions, ownRestrictions(previous)))

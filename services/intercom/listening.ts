@@ -46,3 +46,9 @@ export function startReplay(state: State): Outcome {
   if (state.press) return conflict(state, "the microphone is open");
   return { state: { ...state, replay: { serial: state.replay.serial + 1, wanted: true } } };
 }
+
+export function testSpeaker(state: State): Outcome {
+  if (state.volume === 0) return conflict(state, "the volume is at 0");
+  if ("output" in state.faults) return conflict(state, `the speaker does not work: ${state.faults.output}`);
+  return state.press ? conflict(state, "the microphone is open") : { state: notify(state, "test") };
+}

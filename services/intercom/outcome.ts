@@ -1,12 +1,12 @@
-import type { Motion } from "../group/messages.ts";
+import type { VoiceRequest } from "../voice/messages.ts";
 import type { Refusal } from "./commands.ts";
 import type { Notice, State } from "./state.ts";
 
 export interface Outcome {
   readonly state: State;
   readonly refusal?: Refusal;
-  /** To be put to the mixer, which has the last word. */
-  readonly motion?: Motion;
+  /** To be put to the voice engine, which has the last word. */
+  readonly request?: VoiceRequest;
 }
 
 export function conflict(state: State, message: string): Outcome {

@@ -1,10 +1,12 @@
 import type { Cue } from "../audio/cues.ts";
 import type { Speaker } from "../audio/listener.ts";
 import type { MissedView } from "../audio/missed-messages.ts";
+import type { LinkFigures } from "../group/link-quality.ts";
 import { EMPTY_ROSTER, memberOf } from "../group/roster.ts";
 import { type Restrictions, restrictionsOf } from "../group/rulings.ts";
 import type { Ruling } from "../group/schemas.ts";
 import type { StationId } from "../link/keys.ts";
+import { type MembershipView, UNPAIRED } from "../pairing/view.ts";
 import type { GroupView, Intent, Press } from "../voice/messages.ts";
 
 /** With `voice`, speech presses the button, which also works as in `hold`. */
@@ -44,13 +46,39 @@ export interface NetworkView {
   readonly kind: "wifi" | "wired" | "loopback" | "none";
   /** Where the station serves HTTP. */
   readonly urls: readonly string[];
+  /** The SHA-256 of its certificate, once it serves HTTPS. */
+  readonly fingerprint?: string;
+}
+
+/** A browser's wish to become the station's owner. */
+export interface Claim {
+  /** Changes whenever another browser asks. */
+  readonly serial: number;
+  /** For the screen alone. */
+  readonly code: string;
+  /** Whether the button may answer. */
+  readonly byButton: boolean;
+  /** It has. */
+  readonly proven: boolean;
+}
+
+export interface AccessView {
+  /** Whether the web page has a password. */
+  readonly claimed: boolean;
+  readonly claim: Claim | null;
 }
 
 /** Immutable: a part that did not change is the same object in the next state. */
 export interface State extends Dials {
   readonly id: StationId;
   readonly name: string;
+  /** Whether this is a browser, which takes part through a station. */
+  readonly guest: boolean;
   readonly paired: boolean;
+  readonly membership: MembershipView;
+  readonly access: AccessView;
+  /** Of the way to the mixer. Null for the mixer itself. */
+  readonly link: LinkFigures | null;
   readonly preferences: Preferences;
   readonly buttonMode: (typeof BUTTON_MODES)[number];
   readonly joins: number;
@@ -79,6 +107,10 @@ type Start = Pick<State, "id" | "name" | "channel" | "volume" | "paired" | "pref
 
 export function initialState(start: Start, rulings: readonly Ruling[]): State {
   return {
+    guest: false,
+    membership: { ...UNPAIRED, paired: start.paired },
+    access: { claimed: false, claim: null },
+    link: null,
     doNotDisturb: false,
     callee: null,
     buttonMode: "hold",
@@ -124,6 +156,7 @@ export function intentOf(state: State): Intent {
       joins,
       doNotDisturb,
       away: isAway(state),
+      guest: state.guest || undefined,
       ...preferences,
       blocked: [...preferences.blocked],
     },

@@ -1,7 +1,7 @@
 import { fold } from "../common/text.ts";
-import { channelHostOf } from "../group/roster.ts";
+import { channelHostOf, memberOf } from "../group/roster.ts";
 import { type Restrictions, restrictionsOf } from "../group/rulings.ts";
-import type { Member } from "../group/schemas.ts";
+import type { LinkGrade, Member } from "../group/schemas.ts";
 import type { StationId } from "../link/keys.ts";
 import { type Named, ownRestrictions, type State } from "./state.ts";
 import { buttonTarget } from "./talk.ts";
@@ -14,11 +14,14 @@ interface Participant extends Named, Restrictions {
   readonly doNotDisturb: boolean;
   /** Whether it is the host of its channel. */
   readonly host: boolean;
+  /** Of its way to the mixer. Null if it does not say. */
+  readonly link: LinkGrade | null;
 }
 
 export interface PeerStatus extends Participant {
   /** Whether this station blocks it. */
   readonly blocked: boolean;
+  readonly browser: boolean;
 }
 
 /** The state as people and scripts see it. */
@@ -26,6 +29,8 @@ export interface Status extends Participant {
   readonly volume: number;
   readonly target: StationId | null;
   readonly buttonTarget: StationId | null;
+  /** The microphone's RMS level while it is open. */
+  readonly level: number;
   readonly missed: number;
   readonly relay: State["relay"];
   readonly dropouts: State["dropouts"];
@@ -54,13 +59,16 @@ function peerStatus({ group: { roster }, hearing, preferences }: State, member: 
     doNotDisturb,
     host: channelHostOf(roster, channel) === id,
     ...restrictionsOf(roster.rulings, member),
+    link: member.link ?? null,
     blocked: preferences.blocked.includes(id),
+    browser: member.guest ?? false,
   };
 }
 
-export function problemsOf({ paired, faults, group: { fullAt, stranded } }: State): string[] {
+export function problemsOf({ paired, membership, faults, group: { fullAt, stranded } }: State): string[] {
   return [
-    ...(paired ? [] : ["not paired: set group.passphrase to hear and be heard"]),
+    ...(paired ? [] : ["not paired: start or join a group, or set group.passphrase"]),
+    ...(membership.shutOut ? ["the group has changed its key without this station; leave it, and pair again"] : []),
     ...(fullAt === null ? [] : [`the group is full: it has ${fullAt} stations, which is its limit`]),
     ...(stranded ? ["no mixer, so nobody is heard: no station with a mixer.priority above 0 is in reach"] : []),
     ...Object.entries(faults).map(([part, fault]) => `${part}: ${fault}`),
@@ -80,11 +88,13 @@ export function statusOf(state: State): Status {
     buttonTarget: buttonTarget(state)?.id ?? null,
     ...preferences,
     doNotDisturb,
+    level: state.level,
     missed: state.missed.count,
     relay,
     dropouts,
     host: channelHostOf(roster, channel) === id,
     ...ownRestrictions(state),
+    link: memberOf(roster, id)?.link ?? null,
     paired,
     mixer,
     standby: roster.standby === mixer ? null : roster.standby,

@@ -37,6 +37,7 @@ export function press(state: State, wanted: string | null | undefined, by: Press
   if (target !== null && typeof target !== "string") return { state, refusal: target };
   const bar = talkBar(state);
   if (bar) return conflict(state, bar);
+  if (state.press?.by === "test") return conflict(state, "the microphone is being tested; release first");
   if (state.press) {
     // The target is fixed at the press, so that no word of a private call can go to anyone else.
     return state.press.target === target ? { state } : conflict(state, "a talk to someone else is open; release first");
@@ -45,13 +46,18 @@ export function press(state: State, wanted: string | null | undefined, by: Press
   return { state: { ...state, presses: serial, press: { serial, target, by }, released: null } };
 }
 
+export function testMicrophone(state: State): Outcome {
+  if (state.press) return state.press.by === "test" ? { state } : conflict(state, "a talk is open; release first");
+  return press(state, null, "test");
+}
+
 /** Closes the microphone, with no word afterwards on whether anyone heard. */
 export function cut(state: State): State {
   return state.press ? { ...state, press: null, level: 0 } : state;
 }
 
 export function release(state: State): State {
-  return state.press ? { ...cut(state), released: state.press } : state;
+  return state.press && state.press.by !== "test" ? { ...cut(state), released: state.press } : cut(state);
 }
 
 /** The button can close the microphone whatever opened it. */
@@ -62,7 +68,8 @@ export function onButton(state: State, pressed: boolean): State {
   if (state.press?.by === "button") return state;
   // The button takes over an open talk, unless the hand means one station and that talk goes elsewhere.
   const meant = buttonTarget(state)?.id ?? state.press?.target;
-  if (state.press && state.press.target === meant) return { ...state, press: { ...state.press, by: "button" } };
+  if (state.press && state.press.by !== "test" && state.press.target === meant)
+    return { ...state, press: { ...state.press, by: "button" } };
   const outcome = press(cut(state), undefined, "button");
   return outcome.refusal ? notify(outcome.state, "refused", outcome.refusal.message) : outcome.state;
 }

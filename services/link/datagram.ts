@@ -7,6 +7,9 @@ export const SEALED_HEADER_BYTES = 6 + COUNTER_BYTES;
 const HANDSHAKE_HEADER_BYTES = 10;
 const TYPES = { hello: 1, reply: 2, finish: 3, sealed: 4 } as const;
 
+/** A datagram of one of these types holds another whole datagram, which belongs to that lane's sessions. */
+export const LANES = { catchUp: 5, pairing: 6 } as const;
+
 /** Each side of a session picks an index, by which the other side's packets name that session. */
 export interface HandshakeDatagram {
   readonly type: "hello" | "reply" | "finish";

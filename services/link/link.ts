@@ -38,7 +38,7 @@ export class Link {
   readonly self: StationId;
   /** Datagrams that were malformed, forged, replayed or over a rate limit. */
   dropped = 0;
-  private readonly handshakes: Handshakes;
+  private handshakes: Handshakes;
   private readonly peers = new Map<StationId, Peer>();
   private readonly sessions = new Map<number, Session>();
   private readonly unproven = new Map<number, { session: Session; dialled: Address }>();
@@ -56,6 +56,18 @@ export class Link {
     return this.peers.get(id)?.address;
   }
 
+  isLinked(id: StationId): boolean {
+    return (this.peers.get(id)?.sessions.length ?? 0) > 0;
+  }
+
+  /** Ends every session. Addresses and unacknowledged messages stay, for the peers that come back under the new key. */
+  rekey(groupKey: Uint8Array): void {
+    this.handshakes = new Handshakes({ ...this.settings, groupKey });
+    this.sessions.clear();
+    this.unproven.clear();
+    for (const peer of this.peers.values()) peer.sessions = [];
+  }
+
   dial(now: number, address: Address): void {
     if (now - (this.dialledAt.get(address) ?? Number.NEGATIVE_INFINITY) < REDIAL_MS) return;
     setBounded(this.dialledAt, address, now, MAX_PEERS);
@@ -65,8 +77,9 @@ export class Link {
   /** Returns false if there is no session with the station. */
   send(to: StationId, payload: Uint8Array): boolean {
     const peer = this.peers.get(to);
-    if (peer) this.settings.transmit(peer.sessions[peer.sessions.length - 1].seal(payload), peer.address);
-    return peer !== undefined;
+    const session = peer?.sessions.at(-1);
+    if (peer && session) this.settings.transmit(session.seal(payload), peer.address);
+    return session !== undefined;
   }
 
   /** Sends something that the peer should answer, and dials it (at `address`, if given) while no answers come. */
@@ -74,7 +87,7 @@ export class Link {
     const peer = this.peers.get(to);
     if (peer) peer.askedAt ??= now;
     const target = address ?? peer?.address;
-    if (target && (!peer || now - (peer.askedAt ?? now) >= REDIAL_MS)) this.dial(now, target);
+    if (target && (!peer?.sessions.length || now - (peer.askedAt ?? now) >= REDIAL_MS)) this.dial(now, target);
     return this.send(to, payload);
   }
 
@@ -86,6 +99,10 @@ export class Link {
   /** Whether the peer has acknowledged every message. */
   isIdle(id: StationId): boolean {
     return this.peers.get(id)?.sender.idle ?? false;
+  }
+
+  get allIdle(): boolean {
+    return this.peers.values().every(({ sender }) => sender.idle);
   }
 
   advance(now: number): void {

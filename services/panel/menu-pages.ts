@@ -3,24 +3,8 @@ import { memberOf } from "../group/roster.ts";
 import type { Command } from "../intercom/commands.ts";
 import type { State } from "../intercom/state.ts";
 import { problemsOf } from "../intercom/status.ts";
-
-export type PageName = "main" | "talk" | "channel" | "web" | "problems";
-
-export interface Item {
-  /** Keeps the selection on its item while the list changes. */
-  readonly key: string;
-  readonly label: string;
-  /** Shown at the right. */
-  readonly value?: string;
-  /** Selected when the page opens. */
-  readonly current?: boolean;
-  /** A page to open, or a command that ends the visit. Null closes the menu. */
-  readonly action: PageName | Command | null;
-}
-
-export type Page =
-  | { readonly title: string; readonly items: readonly Item[] }
-  | { readonly title: string; readonly paragraphs: readonly string[] };
+import type { Item, MenuOptions, Page, PageName } from "./page.ts";
+import { addPage, joiningItems, PASSWORD_PAGE, setUpItems } from "./set-up-pages.ts";
 
 const BACK: Item = { key: "back", label: "< Back", action: "main" };
 
@@ -28,11 +12,12 @@ function item(label: string, value: string | undefined, action: Item["action"]):
   return { key: label, label, value, action };
 }
 
-function mainItems(state: State): Item[] {
+function mainItems(state: State, setUp: boolean): Item[] {
   const { callee, channel, doNotDisturb, missed, preferences } = state;
   const problems = problemsOf(state).length;
   const replay = item("Replay missed", `${missed.count || "none"}`, { type: "replay", playing: true });
   return [
+    ...joiningItems(state),
     item("Talk to", callee?.name ?? "everyone", "talk"),
     item("Channel", channel, "channel"),
     item("Do not disturb", doNotDisturb ? "on" : "off", { type: "do-not-disturb", on: !doNotDisturb }),
@@ -42,6 +27,7 @@ function mainItems(state: State): Item[] {
     ...(preferences.deafened ? [item("Unmute speaker", undefined, { type: "deafen", deafened: false })] : []),
     item("Web page", ">", "web"),
     ...(problems > 0 ? [item("Problems", `${problems}`, "problems")] : []),
+    ...(setUp ? setUpItems(state) : []),
     item("< Close", undefined, null),
   ];
 }
@@ -77,12 +63,11 @@ function channelItems(state: State, offered: readonly string[]): Item[] {
   });
 }
 
-/** `channels` are offered even while nobody is in them. */
-export function pageOf(name: PageName, state: State, channels: readonly string[]): Page {
-  const { urls } = state.network;
+export function pageOf(name: PageName, state: State, { channels, setUp }: MenuOptions): Page {
+  const { urls, fingerprint } = state.network;
   switch (name) {
     case "main":
-      return { title: "Menu", items: mainItems(state) };
+      return { title: "Menu", items: mainItems(state, setUp) };
     case "talk":
       return { title: "Talk to", items: [...stationItems(state), BACK] };
     case "channel":
@@ -90,8 +75,16 @@ export function pageOf(name: PageName, state: State, channels: readonly string[]
     case "web":
       return {
         title: "Web page",
-        paragraphs: [...(urls.length > 0 ? urls : ["There is no network."]), "Click to go back"],
+        paragraphs: [
+          ...(urls.length > 0 ? urls : ["There is no network."]),
+          ...(fingerprint ? [`Certificate: ${fingerprint.replace(/(..:..):?/g, "$1 ").replaceAll(":", "")}`] : []),
+          "Click to go back",
+        ],
       };
+    case "add":
+      return addPage(state);
+    case "password":
+      return PASSWORD_PAGE;
     case "problems":
       return { title: "Problems", paragraphs: problemsOf(state).map(sentence) };
   }

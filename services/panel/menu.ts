@@ -2,7 +2,8 @@ import type { Command } from "../intercom/commands.ts";
 import type { State } from "../intercom/state.ts";
 import { type Canvas, RIGHT } from "./canvas.ts";
 import { LINE_HEIGHT, typeset, wrap } from "./font.ts";
-import { type Item, type Page, type PageName, pageOf } from "./menu-pages.ts";
+import { pageOf } from "./menu-pages.ts";
+import type { Item, MenuOptions, Page, PageName } from "./page.ts";
 import { drawBanner, namesOf } from "./screens.ts";
 
 const ROWS = 4;
@@ -33,7 +34,7 @@ export class Menu {
 
   constructor(
     state: State,
-    private readonly channels: readonly string[],
+    private readonly options: MenuOptions,
   ) {
     this.open("main", state);
   }
@@ -43,6 +44,11 @@ export class Menu {
     return `${this.name} ${this.selected}`;
   }
 
+  /** Someone may be on their way to the new station and back. */
+  isWaiting({ membership }: State): boolean {
+    return this.name === "add" && membership.open;
+  }
+
   turn(state: State, detents: number): void {
     const page = this.page(state);
     if ("items" in page)
@@ -50,14 +56,17 @@ export class Menu {
     else this.top = clamp(this.top + detents, this.linesOf(page.paragraphs).length - ROWS);
   }
 
-  /** Returns `stay`, or how the visit ends: with a command, or with none. */
-  click(state: State): Command | null | "stay" {
+  click(state: State): { command: Command | null; stays: boolean } {
     const page = this.page(state);
     // A station that left a moment ago must not hand the click to its neighbour.
-    const action = "items" in page ? page.items.find(({ key }) => key === this.selected)?.action : "main";
-    if (action !== undefined && typeof action !== "string") return action;
-    this.open(action ?? this.name, state);
-    return "stay";
+    const item = "items" in page ? page.items.find(({ key }) => key === this.selected) : undefined;
+    const action = "items" in page ? item?.action : "main";
+    if (action === undefined || typeof action === "string") {
+      this.open(action ?? this.name, state);
+      return { command: null, stays: true };
+    }
+    if (item?.opens && item.opens !== this.name) this.open(item.opens, state);
+    return { command: action, stays: item?.opens !== undefined };
   }
 
   draw(canvas: Canvas, state: State): void {
@@ -101,7 +110,7 @@ export class Menu {
   }
 
   private page(state: State): Page {
-    return pageOf(this.name, state, this.channels);
+    return pageOf(this.name, state, this.options);
   }
 
   private indexIn(items: readonly Item[]): number {

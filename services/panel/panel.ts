@@ -1,13 +1,16 @@
-import type { Board, BoardEvent, KnobEvent } from "../../hal/board.ts";
+import { type Board, type BoardEvent, type KnobEvent, ON_AIR_LIGHT } from "../../hal/board.ts";
 import { Alarm, type Clock } from "../../hal/clock.ts";
 import { Picture } from "../../hal/display/picture.ts";
 import type { Command } from "../intercom/commands.ts";
 import type { Intercom } from "../intercom/intercom.ts";
+import { questionOf } from "../intercom/set-up.ts";
 import { isAway, type Notice, type State } from "../intercom/state.ts";
 import { Canvas } from "./canvas.ts";
 import { Menu } from "./menu.ts";
-import { drawHearing, drawMessage, drawOnAir, drawRest, drawVolume } from "./screens.ts";
+import type { MenuOptions } from "./page.ts";
+import { drawClaim, drawHearing, drawInvitation, drawMessage, drawOnAir, drawRest, drawVolume } from "./screens.ts";
 import { StatusLight } from "./status-light.ts";
+import { Taps } from "./taps.ts";
 
 const VOLUME_STEP = 5;
 const MENU_MS = 20_000;
@@ -16,9 +19,7 @@ const VOLUME_MS = 1500;
 /** Less is the tail of a call that came while the button was held, and nobody knows who called. */
 const NOTICE_CALL_MS = 300;
 
-export interface PanelOptions {
-  /** Offered in the menu even while nobody is in them. */
-  readonly channels: readonly string[];
+export interface PanelOptions extends MenuOptions {
   readonly dimAfterMs: number;
   readonly talkLimitMs: number;
   readonly replyMs: number;
@@ -30,6 +31,7 @@ type Popup = "volume" | { readonly title: string; readonly detail: string };
 function popupOf({ kind, detail }: Notice): Popup | null {
   if (kind === "unheard") return { title: "Nobody heard that", detail };
   if (kind === "refused") return { title: "Cannot talk", detail };
+  if (kind === "unclear") return { title: "Not confirmed", detail };
   if (kind === "limit") return { title: "Time is up", detail: "the microphone was closed at the talk limit" };
   return kind === "volume" ? "volume" : null;
 }
@@ -47,17 +49,21 @@ export class Panel {
   private screen = { name: "", since: 0 };
   private stopWatching: (() => void) | null = null;
   private readonly light: StatusLight;
+  private readonly taps = new Taps();
+  private readonly viewers = new Set<() => void>();
+  /** The parts that the board has reported on. */
+  private readonly parts = new Set<string>();
   /** The display is bright, the menu open and a popup shown for as long as its alarm is set. */
   private readonly alarms: Record<"redraw" | "dim" | "menu" | "popup" | "call" | "reply", Alarm>;
 
   constructor(
     private readonly intercom: Intercom,
-    private readonly board: Board,
+    private board: Board,
     private readonly clock: Clock,
-    private readonly options: PanelOptions,
+    public options: PanelOptions,
   ) {
     const redraw = (): void => this.draw();
-    this.light = new StatusLight(clock, (lit) => board.showStatus(lit));
+    this.light = new StatusLight(clock, (lit) => this.board.showStatus(lit));
     this.alarms = {
       redraw: new Alarm(clock, redraw),
       dim: new Alarm(clock, redraw),
@@ -66,6 +72,10 @@ export class Panel {
       call: new Alarm(clock, () => void intercom.send({ type: "note-caller" })),
       reply: new Alarm(clock, () => void intercom.send({ type: "forget-caller" })),
     };
+  }
+
+  get hasRelay(): boolean {
+    return this.board.hasRelay;
   }
 
   start(): void {
@@ -83,6 +93,25 @@ export class Panel {
     this.light.stop();
     for (const alarm of Object.values(this.alarms)) alarm.clear();
     return this.board.stop();
+  }
+
+  /** Goes on with another board. The microphone is closed before the old light goes out, until the new one can be lit. */
+  async refit(board: Board): Promise<void> {
+    const { intercom } = this;
+    const closed = intercom.send({ type: "release" });
+    intercom.report({ type: "fault", part: ON_AIR_LIGHT, fault: "the panel is restarting" });
+    await closed;
+    await this.stop();
+    this.board = board;
+    for (const part of [...this.parts, ON_AIR_LIGHT]) intercom.report({ type: "fault", part, fault: null });
+    intercom.report({ type: "pulse-ended" });
+    this.start();
+  }
+
+  /** Tells of each new picture. Returns the function that stops it. */
+  watch(viewer: () => void): () => void {
+    this.viewers.add(viewer);
+    return () => void this.viewers.delete(viewer);
   }
 
   /** Resolves once the knob has had its effect. */
@@ -110,22 +139,33 @@ export class Panel {
       return menu ? [] : [{ type: "replay", playing: false }, { type: "forget-caller" }];
     }
     if (!menu) {
-      if (!state.press) this.menu = new Menu(state, this.options.channels);
+      if (!state.press) this.menu = new Menu(state, this.options);
       return [];
     }
     if (event.type === "turn") {
       menu.turn(state, event.detents);
       return [];
     }
-    const result = menu.click(state);
-    if (result === "stay") return [];
-    this.menu = null;
-    return result ? [result] : [];
+    const { command, stays } = menu.click(state);
+    if (!stays) this.menu = null;
+    return command ? [command] : [];
   }
 
   private onBoardEvent(event: BoardEvent): void {
-    if (event.type === "button" || event.type === "fault" || event.type === "pulse-ended") this.intercom.report(event);
+    if (event.type === "fault") this.parts.add(event.part);
+    if (event.type === "button") this.onButton(event.pressed);
+    else if (event.type === "fault" || event.type === "pulse-ended") this.intercom.report(event);
     else void this.operate(event);
+  }
+
+  private onButton(pressed: boolean): void {
+    const { intercom } = this;
+    const { paired, press } = intercom.state;
+    const question = questionOf(intercom.state);
+    const answered = this.taps.note(this.clock.now(), pressed, question);
+    // An unpaired station has nobody to talk to, and saying so would hide the code.
+    if (!pressed || question === null || paired || press) intercom.report({ type: "button", pressed });
+    if (answered) intercom.report({ type: "three-presses" });
   }
 
   private follow(state: State, previous: State): void {
@@ -140,7 +180,9 @@ export class Panel {
       this.menu = null;
       this.popup = null;
     }
-    if (popup || isBusy(state) || isBusy(previous)) this.wake();
+    if (state.paired && !previous.paired) this.showPopup({ title: "Paired", detail: "this station is in a group now" });
+    const asked = questionOf(state) !== questionOf(previous) && !state.doNotDisturb;
+    if (popup || asked || isBusy(state) || isBusy(previous)) this.wake();
     this.timeCalls(state);
     this.draw();
   }
@@ -175,6 +217,9 @@ export class Panel {
     if (popup && popup !== "volume") return ["message", (canvas) => drawMessage(canvas, popup.title, popup.detail)];
     const speakers = missed.playing ?? hearing;
     if (speakers.length > 0) return ["hearing", (canvas) => drawHearing(canvas, state, speakers, speakers !== hearing)];
+    const [{ claim }, { invitation }] = [state.access, state.membership];
+    if (claim && !popup) return ["claim", (canvas) => drawClaim(canvas, claim)];
+    if (invitation && !popup) return ["invitation", (canvas) => drawInvitation(canvas, invitation)];
     return popup ? ["volume", (canvas) => drawVolume(canvas, state)] : ["rest", (canvas) => drawRest(canvas, state)];
   }
 
@@ -182,6 +227,7 @@ export class Panel {
     if (!this.stopWatching) return;
     const { state } = this.intercom;
     const now = this.clock.now();
+    if (this.menu?.isWaiting(state)) this.alarms.menu.set(MENU_MS);
     if (!this.alarms.menu.isSet) this.menu = null;
     if (!this.alarms.popup.isSet) this.popup = null;
     const [name, draw] = this.choose(state);
@@ -190,6 +236,7 @@ export class Panel {
     const canvas = new Canvas({ now, since: this.screen.since, awake });
     draw(canvas);
     this.picture = canvas.picture;
+    for (const viewer of this.viewers) viewer();
     this.board.showPicture(canvas.picture, !awake);
     this.alarms.redraw.set(Math.ceil(canvas.redrawInMs));
   }

@@ -1,7 +1,8 @@
 // The screens that show the state. The menu draws its own.
 import type { Speaker } from "../audio/listener.ts";
-import { sentence } from "../common/text.ts";
-import { isAway, type NetworkView, nameOf, ownRestrictions, type State } from "../intercom/state.ts";
+import { inHalves, sentence } from "../common/text.ts";
+import { type Claim, isAway, type NetworkView, nameOf, ownRestrictions, type State } from "../intercom/state.ts";
+import type { Partner } from "../pairing/exchange.ts";
 import type { Press } from "../voice/messages.ts";
 import { type Canvas, RIGHT } from "./canvas.ts";
 import { LINE_HEIGHT, wrap } from "./font.ts";
@@ -52,6 +53,7 @@ function notes(state: State): string[] {
   const { banned, kicked, silenced } = ownRestrictions(state);
   const problems = Object.keys(faults).map((part) => FAULTS[part] ?? "Problem: see the menu");
   const all = [
+    !state.paired && state.network.urls.at(0)?.replace("http://", "Open "),
     callee && `Button calls ${nameOf(state, callee.id, callee.name)}`,
     missed.count > 0 && `${missed.count} missed: click the knob`,
     doNotDisturb && "Do not disturb",
@@ -94,12 +96,12 @@ export function drawHearing(canvas: Canvas, state: State, speakers: readonly Spe
 }
 
 /** The only screen that is lit all over, so that it is known from across the room. */
-export function drawOnAir(canvas: Canvas, state: State, { target }: Press, talkLimitMs: number): void {
+export function drawOnAir(canvas: Canvas, state: State, { target, by }: Press, talkLimitMs: number): void {
   const style = { align: "centre", dark: true, x: 2, width: RIGHT - 4 } as const;
   canvas.lightAll();
   canvas.text("ON AIR", -1, { ...style, large: true });
   const audience = target === null ? `to all in ${state.channel}` : `PRIVATE to ${nameOf(state, target)}`;
-  canvas.text(audience, 22, { ...style, scrolls: true });
+  canvas.text(by === "test" ? "a test; nothing is sent" : audience, 22, { ...style, scrolls: true });
   const decibels = 20 * Math.log10(state.level);
   canvas.bar(4, 37, RIGHT - 8, 11, Math.max(0, Math.min(1, 1 + decibels / METER_RANGE_DB)), false);
   const left = talkLimitMs / 1000 - canvas.beats(1000);
@@ -112,6 +114,31 @@ export function drawVolume(canvas: Canvas, { volume }: State): void {
   canvas.text("Volume", HEAD, { align: "centre" });
   canvas.text(volume === 0 ? "Off" : `${volume}`, MAIN + 4, { large: true, align: "centre" });
   canvas.bar(4, 44, RIGHT - 8, 13, volume / 100);
+}
+
+function drawCode(canvas: Canvas, title: string, code: string, lines: readonly [string, string]): void {
+  drawBanner(canvas, title);
+  canvas.text(inHalves(code), MAIN + 1, { large: true, align: "centre" });
+  canvas.text(lines[0], UNDER + 1, { align: "centre" });
+  canvas.text(lines[1], FOOT, { align: "centre" });
+}
+
+export function drawClaim(canvas: Canvas, { code, byButton }: Claim): void {
+  drawCode(
+    canvas,
+    "Web page set-up",
+    code,
+    byButton ? ["Type it there, or press", "the button 3 times"] : ["Type it there", ""],
+  );
+}
+
+function invitationLines({ confirmed, contested }: Partner): [string, string] {
+  if (contested) return ["Two stations invite me.", "Stop one of them."];
+  return confirmed ? ["Now approve it", "at that station"] : ["Same code there? Press", "the button 3 times"];
+}
+
+export function drawInvitation(canvas: Canvas, invitation: Partner): void {
+  drawCode(canvas, `Join ${invitation.name}?`, invitation.code, invitationLines(invitation));
 }
 
 export function drawMessage(canvas: Canvas, title: string, detail: string): void {

@@ -3,13 +3,15 @@ import type { State } from "../intercom/state.ts";
 
 /** Milliseconds on, off, on and so forth. With none, it stays on. */
 const PATTERNS = {
+  asking: [150, 150],
   fault: [100, 100, 100, 1700],
   alone: [1000, 1000],
   missed: [1800, 200],
   ready: [],
 } as const satisfies Record<string, readonly number[]>;
 
-function patternOf({ faults, group, missed }: State): readonly number[] {
+function patternOf({ faults, group, missed, access, membership: { invitation } }: State): readonly number[] {
+  if (access.claim || (invitation && !invitation.confirmed)) return PATTERNS.asking;
   if (Object.keys(faults).length > 0) return PATTERNS.fault;
   if (group.mixer === null || group.roster.members.length < 2) return PATTERNS.alone;
   return missed.count > 0 ? PATTERNS.missed : PATTERNS.ready;
@@ -36,6 +38,7 @@ export class StatusLight {
   }
 
   stop(): void {
+    this.pattern = null;
     this.alarm.clear();
   }
 

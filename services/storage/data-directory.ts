@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { mkdir } from "node:fs/promises";
+import { mkdir, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import * as v from "valibot";
 import { messageOf } from "../../hal/errors.ts";
@@ -7,7 +7,9 @@ import { MAX_REMEMBERED, type RememberedPeer, remember } from "../discovery/reme
 import { Blocks, Id, Profile, type Ruling, Rulings } from "../group/schemas.ts";
 import { type Dials, NO_PREFERENCES, type Preferences, type State } from "../intercom/state.ts";
 import { KEY_BYTES } from "../link/keys.ts";
-import { StoredFile } from "./stored-file.ts";
+import { syncFolder } from "./atomic-write.ts";
+import { PairingFile, Pairings } from "./pairings.ts";
+import { StoredFile, writeVersioned } from "./stored-file.ts";
 
 // docs/commands.md describes these files.
 const IdentityFile = v.object({ secretKey: v.pipe(v.string(), v.regex(/^[0-9a-f]{64}$/)) });
@@ -28,6 +30,17 @@ const ModerationFile = v.object({ rulings: Rulings });
 const PeersFile = v.object({
   peers: v.pipe(v.array(v.object({ id: Id, address: v.string() })), v.maxLength(MAX_REMEMBERED)),
 });
+
+/** What a backup holds. The password, sessions and certificate belong to the machine, and stay with it. */
+export const Snapshot = v.object({
+  "identity.json": IdentityFile,
+  "pairing.json": v.nullable(PairingFile),
+  "preferences.json": v.nullable(PreferencesFile),
+  "dials.json": v.nullable(DialsFile),
+  "moderation.json": v.nullable(ModerationFile),
+  "peers.json": v.nullable(PeersFile),
+});
+export type Snapshot = v.InferOutput<typeof Snapshot>;
 
 export interface Stored {
   readonly secretKey: Buffer;
@@ -50,21 +63,28 @@ export class DataDirectory {
   private readonly peers: StoredFile<{ peers: readonly RememberedPeer[] }>;
   private remembered: readonly RememberedPeer[] = [];
 
+  readonly pairings: Pairings;
+  private readonly files = new Map<string, StoredFile<object>>();
+
   constructor(
     private readonly path: string,
     /** What the settings say. */
-    private readonly configured: Configured,
-    report: (part: string, fault: string | null) => void,
+    private configured: Configured,
+    private readonly report: (part: string, fault: string | null) => void,
   ) {
-    const file = <Content extends object>(
-      name: string,
-      schema: v.GenericSchema<unknown, Content>,
-    ): StoredFile<Content> => new StoredFile(join(path, name), schema, (fault) => report(name, fault));
-    this.identity = file("identity.json", IdentityFile);
-    this.preferences = file<Preferences>("preferences.json", PreferencesFile);
-    this.dials = file<DialsFile>("dials.json", DialsFile);
-    this.moderation = file<{ rulings: readonly Ruling[] }>("moderation.json", ModerationFile);
-    this.peers = file<{ peers: readonly RememberedPeer[] }>("peers.json", PeersFile);
+    this.identity = this.file("identity.json", IdentityFile);
+    this.preferences = this.file<Preferences>("preferences.json", PreferencesFile);
+    this.dials = this.file<DialsFile>("dials.json", DialsFile);
+    this.moderation = this.file<{ rulings: readonly Ruling[] }>("moderation.json", ModerationFile);
+    this.peers = this.file<{ peers: readonly RememberedPeer[] }>("peers.json", PeersFile);
+    this.pairings = new Pairings(this.file("pairing.json", PairingFile));
+  }
+
+  /** A file that is flushed and erased with the rest. */
+  file<Content extends object>(name: string, schema: v.GenericSchema<unknown, Content>): StoredFile<Content> {
+    const file = new StoredFile(join(this.path, name), schema, (fault) => this.report(name, fault));
+    this.files.set(name, file);
+    return file;
   }
 
   async load(): Promise<Stored> {
@@ -76,6 +96,7 @@ export class DataDirectory {
     const identity = (await this.identity.load()) ?? { secretKey: randomBytes(KEY_BYTES).toString("hex") };
     this.identity.save(identity);
     await this.identity.flush();
+    await this.pairings.load();
     this.remembered = (await this.peers.load())?.peers ?? [];
     return {
       secretKey: Buffer.from(identity.secretKey, "hex"),
@@ -97,8 +118,42 @@ export class DataDirectory {
     this.remembered = peers;
   }
 
+  reconfigure(configured: Configured, dials: Dials): void {
+    this.configured = configured;
+    this.saveDials(dials);
+  }
+
   async flush(): Promise<void> {
-    await Promise.all([this.preferences, this.dials, this.moderation, this.peers].map((file) => file.flush()));
+    await Promise.all([...this.files.values()].map((file) => file.flush()));
+  }
+
+  async snapshot(): Promise<Snapshot> {
+    await this.flush();
+    return v.parse(Snapshot, Object.fromEntries([...this.files].map(([name, file]) => [name, file.content])));
+  }
+
+  /** The station that is running saves nothing after this. */
+  async restore(snapshot: Snapshot): Promise<void> {
+    const pairing = snapshot["pairing.json"];
+    await Promise.all([...this.files.values()].map((file) => file.close()));
+    for (const [name, content] of Object.entries({ ...snapshot, "pairing.json": this.pairings.merged(pairing) })) {
+      const path = join(this.path, name);
+      if (content) await writeVersioned(path, content);
+      else await rm(path, { force: true });
+    }
+    await syncFolder(this.path);
+  }
+
+  /** Removes every file of ours, with its drafts and damaged copies. The station saves nothing after this. */
+  async erase(): Promise<void> {
+    await Promise.all([...this.files.values()].map((file) => file.close()));
+    const present = await readdir(this.path);
+    // The password goes last, so that a power cut cannot leave the group's key to whoever claims the station.
+    for (const name of this.files.keys()) {
+      for (const each of present.filter((found) => found.startsWith(name)))
+        await rm(join(this.path, each), { force: true });
+    }
+    await syncFolder(this.path);
   }
 
   /** The later choice wins: what was set with the knob stands until that setting is changed. */

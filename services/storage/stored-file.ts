@@ -1,17 +1,14 @@
 import { readFile, rename } from "node:fs/promises";
 import * as v from "valibot";
 import { codeOf, messageOf } from "../../hal/errors.ts";
+import { parseJson } from "../common/json.ts";
 import { writeAtomically } from "./atomic-write.ts";
 
 const FORMAT_VERSION = 1;
 const Versioned = v.object({ version: v.number() });
 
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return null;
-  }
+export function writeVersioned(path: string, content: object | null): Promise<void> {
+  return writeAtomically(path, `${JSON.stringify({ version: FORMAT_VERSION, ...content }, null, 2)}\n`);
 }
 
 /** A versioned JSON file. Whatever goes wrong, the station runs on, and nothing that could be recovered is overwritten. */
@@ -22,6 +19,8 @@ export class StoredFile<Content extends object> {
   private writing = Promise.resolve();
   /** Stays reported until the next start, since something was lost. */
   private loadFault: string | null = null;
+  private saveFault: string | null = null;
+  private closed = false;
 
   constructor(
     private readonly path: string,
@@ -44,12 +43,26 @@ export class StoredFile<Content extends object> {
 
   /** Writes in the background. Of several quick changes, only the last reaches the card. */
   save(content: Content): void {
+    if (this.closed) return;
     this.wanted = content;
     if (this.writable) this.writing = this.writing.then(() => this.write());
   }
 
-  flush(): Promise<void> {
-    return this.writing;
+  /** Resolves once all is written, or with the reason why it is not. */
+  async flush(): Promise<string | null> {
+    await this.writing;
+    return this.writable ? this.saveFault : this.loadFault;
+  }
+
+  /** What is on the card. */
+  get content(): Content | null {
+    return this.saved;
+  }
+
+  /** Takes no more changes, and returns as `flush` does. */
+  close(): Promise<string | null> {
+    this.closed = true;
+    return this.flush();
   }
 
   private async read(): Promise<Content | null> {
@@ -66,13 +79,15 @@ export class StoredFile<Content extends object> {
 
   private async write(): Promise<void> {
     const content = this.wanted;
+    this.saveFault = null;
     if (Bun.deepEquals(content, this.saved)) return;
     try {
-      await writeAtomically(this.path, `${JSON.stringify({ version: FORMAT_VERSION, ...content }, null, 2)}\n`);
+      await writeVersioned(this.path, content);
       this.saved = content;
       this.report(this.loadFault);
     } catch (error) {
-      this.report(`cannot be saved: ${messageOf(error)}`);
+      this.saveFault = `cannot be saved: ${messageOf(error)}`;
+      this.report(this.saveFault);
     }
   }
 }

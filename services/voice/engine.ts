@@ -1,11 +1,11 @@
 import { type AudioInput, type AudioOutput, FRAME_SAMPLES } from "../../hal/audio/device.ts";
 import { LevelMeter } from "../audio/level-meter.ts";
-import type { Speaker } from "../audio/listener.ts";
 import { Loudspeaker } from "../audio/loudspeaker.ts";
-import { MissedMessages, type MissedView } from "../audio/missed-messages.ts";
+import { MissedMessages } from "../audio/missed-messages.ts";
 import type { Opus } from "../audio/opus.ts";
 import { Talker } from "../audio/talker.ts";
 import { VoiceActivation } from "../audio/voice-activation.ts";
+import { setBounded } from "../common/bounded.ts";
 import { type Random, randomInteger } from "../common/random.ts";
 import { TokenBucket, TokenBuckets } from "../common/token-bucket.ts";
 import { Group } from "../group/group.ts";
@@ -14,13 +14,18 @@ import type { Answer } from "../group/motions.ts";
 import type { Ruling } from "../group/schemas.ts";
 import { type Address, hostOf } from "../link/address.ts";
 import { Content } from "../link/datagram.ts";
-import type { KeyPair, StationId } from "../link/keys.ts";
+import { KEY_BYTES, type KeyPair, type StationId } from "../link/keys.ts";
 import { Link } from "../link/link.ts";
+import type { Keyring } from "../pairing/keyring.ts";
+import { Membership } from "../pairing/membership.ts";
 import type { GroupView, Intent, VoiceEvent, VoiceRequest, VoiceSettings } from "./messages.ts";
+import { News } from "./news.ts";
 import { Switchboard } from "./switchboard.ts";
 
 /** How often the group's timers are looked at. */
 const GROUP_STEP_MS = 50;
+const LINK_REPORT_MS = 3000;
+const MAX_HINTS = 256;
 /** A neighbour's station keeps trying, and is reported once an hour. */
 const STRANGER_RATE = { perSecond: 1 / 3600, burst: 1 };
 /** Forged addresses must not fill the log either. */
@@ -28,8 +33,8 @@ const ALL_STRANGERS_RATE = { perSecond: 1 / 60, burst: 10 };
 
 export interface EngineOptions {
   readonly identity: KeyPair;
-  /** Null for a station that is not paired: it sends nothing and takes nothing in. */
-  readonly groupKey: Uint8Array | null;
+  /** Null for a station that is not paired: it takes part in nothing but pairing. */
+  readonly keyring: Keyring | null;
   readonly settings: VoiceSettings;
   readonly intent: Intent;
   readonly rulings: readonly Ruling[];
@@ -41,34 +46,48 @@ export interface EngineOptions {
   readonly emit: (event: VoiceEvent) => void;
 }
 
+/** The settings that the engine's parts are built with. It looks the others up each time. */
+function builtIn({ priority, fullDuplex, talkLimitMs, tones, ...rest }: VoiceSettings): object {
+  return rest;
+}
+
 /** A station's whole voice path. It reads no clock and opens no socket, so the tests run it on simulated time. */
 export class VoiceEngine {
   private readonly link: Link;
   private readonly group: Group;
+  private readonly membership: Membership;
   private readonly switchboard: Switchboard;
   private readonly talker: Talker;
   private readonly activation: VoiceActivation | null;
   private readonly meter: LevelMeter;
-  private readonly missed: MissedMessages;
   private readonly loudspeaker: Loudspeaker;
   private readonly strangers = new TokenBuckets(STRANGER_RATE);
   private readonly allStrangers = new TokenBucket(ALL_STRANGERS_RATE);
   private readonly frame = new Float32Array(FRAME_SAMPLES);
+  private readonly news: News;
+  /** Whether each suggested address is from the settings. */
+  private readonly hints = new Map<Address, boolean>();
+  private settings: VoiceSettings;
   private intent: Intent;
+  private testing = false;
+  private linkReportAt = 0;
   private pressedAt = 0;
   private groupStepAt = 0;
   private toldGroup: GroupView | null = null;
-  private toldSpeakers: readonly Speaker[] = [];
-  private toldMissed: MissedView = { count: 0, playing: null };
 
   constructor(
     now: number,
     private readonly options: EngineOptions,
+    private readonly missed = new MissedMessages(options.opus),
   ) {
-    const { identity, groupKey, settings, intent, rulings, opus, input, random, transmit, emit } = options;
+    const { identity, keyring, settings, intent, rulings, opus, input, random, transmit, emit } = options;
     this.intent = { ...intent, press: null };
+    this.settings = settings;
+    this.news = new News(emit);
+    const reach = { identity, ratePerAddress: settings.handshakeRate, random, transmit };
     this.link = new Link(
-      { identity, groupKey: groupKey ?? random(32), ratePerAddress: settings.handshakeRate, random, transmit },
+      // The membership gives it the group's key.
+      { ...reach, groupKey: random(KEY_BYTES) },
       {
         onLinked: (at, id, address) => {
           this.group.onLinked(at, id, address);
@@ -80,6 +99,7 @@ export class VoiceEngine {
         },
         onMessage: (at, from, message) => this.onMessage(at, from, message),
         onStranger: (at, address) => {
+          if (this.membership.onStranger(at, address)) return;
           if (this.strangers.take(at, hostOf(address)) && this.allStrangers.take(at))
             emit({ type: "stranger", address });
         },
@@ -87,9 +107,10 @@ export class VoiceEngine {
     );
     const choices = { ...intent.choices, priority: settings.priority };
     this.group = new Group(now, this.link, { ...settings, choices, rulings, random });
+    const onKeyring = (changed: Keyring | null): void => emit({ type: "keyring", keyring: changed });
+    this.membership = new Membership(keyring, this.link, this.group, reach, onKeyring);
     const onTalkEnd = (takenBy: StationId | null): void => emit({ type: "talk-ended", takenBy });
     this.switchboard = new Switchboard(this.link, this.group, opus, settings, random, onTalkEnd);
-    this.missed = new MissedMessages(opus);
     this.loudspeaker = new Loudspeaker(this.switchboard.listener, this.missed);
     this.meter = new LevelMeter((level) => emit({ type: "level", level }));
     const onVoice = (speaking: boolean): void => emit({ type: "voice", speaking });
@@ -102,7 +123,9 @@ export class VoiceEngine {
       firstNumber: randomInteger(random, 2),
       activation: this.activation,
       onFrame: (frame) => this.meter.add(frame),
-      send: (at, packet, target) => this.switchboard.talk(at, packet, target),
+      send: (at, packet, target) => {
+        if (!this.testing) this.switchboard.talk(at, packet, target);
+      },
     });
   }
 
@@ -112,12 +135,13 @@ export class VoiceEngine {
   }
 
   receive(now: number, datagram: Buffer, from: Address): void {
-    if (this.options.groupKey) this.link.receive(now, datagram, from);
+    this.membership.receive(now, datagram, from);
   }
 
   request(now: number, request: VoiceRequest, answer: Answer): void {
     const tell: Answer = (refusal) => {
       this.takeInGroup(now);
+      this.tellMembership();
       answer(refusal);
     };
     if (request.type === "moderate") {
@@ -125,8 +149,33 @@ export class VoiceEngine {
       return;
     }
     if (request.type === "intend") this.intend(now, request.intent);
-    else this.group.suggest(request.address, request.configured);
-    tell(null);
+    else if (request.type === "adopt") this.membership.adopt(now, request.keyring);
+    else if (request.type === "suggest") this.suggest(request.address, request.configured);
+    else if (request.type === "forget-configured") this.forgetConfigured();
+    tell(request.type === "membership" ? this.membership.request(now, request.request) : null);
+  }
+
+  /** Returns the engine to go on with: this one if it can take the settings as it runs, or else its successor. */
+  retuned(now: number, settings: VoiceSettings): VoiceEngine {
+    if (Bun.deepEquals(builtIn(settings), builtIn(this.settings))) {
+      this.settings = settings;
+      this.intend(now, this.intent);
+      return this;
+    }
+    const [{ intent }, { roster }, { keyring }] = [this, this.group, this.membership];
+    this.leave(now);
+    this.switchboard.close(now);
+    const next = new VoiceEngine(
+      now,
+      { ...this.options, settings, intent, keyring, rulings: roster.rulings },
+      this.missed,
+    );
+    for (const [address, configured] of this.hints) next.suggest(address, configured);
+    for (const { address, guest } of roster.members) if (!guest) next.suggest(address, false);
+    next.intend(now, intent);
+    // A change of settings must not prolong a talk.
+    next.pressedAt = this.pressedAt;
+    return next;
   }
 
   /** Does all that is due, and returns when to call it again. A packet or a request can bring that time forward. */
@@ -134,11 +183,17 @@ export class VoiceEngine {
     if (now >= this.groupStepAt) {
       this.groupStepAt = now + GROUP_STEP_MS;
       this.link.advance(now);
-      if (this.options.groupKey) this.group.advance(now, this.switchboard.mixer.talkers());
+      if (this.membership.keyring) this.group.advance(now, this.switchboard.mixer.talkers());
+      this.membership.advance(now);
       this.takeInGroup(now);
+      this.tellMembership();
+    }
+    if (now >= this.linkReportAt) {
+      this.linkReportAt = now + LINK_REPORT_MS;
+      this.news.tell({ type: "link", link: this.group.linkFigures });
     }
     // Checked here, so that the microphone closes even if the rest of the program hangs.
-    if (this.intent.press && this.talker.isOpen && now - this.pressedAt >= this.options.settings.talkLimitMs) {
+    if (this.intent.press && this.talker.isOpen && now - this.pressedAt >= this.settings.talkLimitMs) {
       this.talker.close(now, false);
       this.options.emit({ type: "talk-limit", serial: this.intent.press.serial });
     }
@@ -151,10 +206,22 @@ export class VoiceEngine {
     this.group.leave(now);
   }
 
+  private suggest(address: Address, configured: boolean): void {
+    setBounded(this.hints, address, configured || this.hints.get(address) === true, MAX_HINTS);
+    this.group.suggest(address, configured);
+    this.membership.pairing.suggest(address, configured);
+  }
+
+  private forgetConfigured(): void {
+    for (const [address, configured] of this.hints) if (configured) this.hints.delete(address);
+    this.group.forgetConfigured();
+    this.membership.pairing.forgetConfigured();
+  }
+
   private intend(now: number, intent: Intent): void {
     const { press, choices, cue, replay } = intent;
     const changed = press?.serial !== this.intent.press?.serial;
-    if (cue && cue.serial !== this.intent.cue?.serial && this.options.settings.tones)
+    if (cue && cue.serial !== this.intent.cue?.serial && (this.settings.tones || cue.kind === "test"))
       this.loudspeaker.playCue(cue.kind);
     if (replay.serial !== this.intent.replay.serial) {
       if (replay.wanted) this.missed.startReplay();
@@ -163,16 +230,17 @@ export class VoiceEngine {
     this.intent = intent;
     // The talk ends before a change of channel, and begins after one.
     if (changed) this.talker.close(now, choices.muted);
-    this.group.choose(now, { ...choices, priority: this.options.settings.priority });
+    this.group.choose(now, { ...choices, priority: this.settings.priority });
     this.switchboard.reseat(now);
     if (!changed || !press) return;
     this.pressedAt = now;
+    this.testing = press.by === "test";
     this.meter.reset();
     this.talker.open(now, this.switchboard.planTalk(press.target), press.by === "voice");
   }
 
   private play(now: number): number {
-    const { output, settings } = this.options;
+    const [{ output }, { settings }] = [this.options, this];
     let dueAt = output.dueAt(now);
     for (; dueAt <= now; dueAt = output.dueAt(now)) {
       const silent = this.talker.isOpen && !settings.fullDuplex;
@@ -186,20 +254,18 @@ export class VoiceEngine {
   }
 
   private tellWhatIsHeard(): void {
-    const [{ speakers }, missed] = [this.loudspeaker, this.missed.view];
-    if (!Bun.deepEquals(speakers, this.toldSpeakers)) {
-      this.toldSpeakers = speakers;
-      this.options.emit({ type: "hearing", speakers });
-    }
-    if (!Bun.deepEquals(missed, this.toldMissed)) {
-      this.toldMissed = missed;
-      this.options.emit({ type: "missed", missed });
-    }
+    this.news.tell({ type: "hearing", speakers: this.loudspeaker.speakers });
+    this.news.tell({ type: "missed", missed: this.missed.view });
+  }
+
+  private tellMembership(): void {
+    this.news.tell({ type: "standing", membership: this.membership.view });
   }
 
   private onMessage(now: number, from: StationId, bytes: Buffer): void {
     const message = parseMessage(bytes);
-    if (message) this.group.onMessage(now, from, message);
+    if (message?.type === "members") this.membership.onGossip(now, message.members);
+    else if (message) this.group.onMessage(now, from, message);
     this.takeInGroup(now);
   }
 

@@ -3,11 +3,14 @@ import type { Speaker } from "../audio/listener.ts";
 import type { MissedView } from "../audio/missed-messages.ts";
 import type { JitterBounds } from "../audio/player.ts";
 import type { Rate } from "../common/token-bucket.ts";
+import type { LinkFigures } from "../group/link-quality.ts";
 import type { Motion } from "../group/messages.ts";
 import type { Choices } from "../group/own-profile.ts";
 import type { Roster } from "../group/roster.ts";
 import type { Address } from "../link/address.ts";
 import type { StationId } from "../link/keys.ts";
+import type { Keyring } from "../pairing/keyring.ts";
+import type { MembershipRequest, MembershipView } from "../pairing/view.ts";
 
 // All that passes between the intercom and the voice engine. It is plain data, since it crosses threads.
 
@@ -31,7 +34,8 @@ export interface Press {
   readonly serial: number;
   /** The station of a private call, or null for the channel. */
   readonly target: StationId | null;
-  readonly by: "button" | "voice" | "command";
+  /** A `test` opens the microphone for its level alone, and sends nothing. */
+  readonly by: "button" | "voice" | "command" | "test";
 }
 
 /** What the intercom wants the engine to be doing. */
@@ -48,7 +52,10 @@ export interface Intent {
 export type VoiceRequest =
   | { readonly type: "intend"; readonly intent: Intent }
   | { readonly type: "moderate"; readonly motion: Motion }
-  | { readonly type: "suggest"; readonly address: Address; readonly configured: boolean };
+  | { readonly type: "membership"; readonly request: MembershipRequest }
+  | { readonly type: "adopt"; readonly keyring: Keyring | null }
+  | { readonly type: "suggest"; readonly address: Address; readonly configured: boolean }
+  | { readonly type: "forget-configured" };
 
 export interface GroupView {
   readonly mixer: StationId | null;
@@ -62,6 +69,10 @@ export interface GroupView {
 
 export type VoiceEvent =
   | { readonly type: "group"; readonly group: GroupView }
+  | { readonly type: "standing"; readonly membership: MembershipView }
+  /** To be stored. It never enters the state. */
+  | { readonly type: "keyring"; readonly keyring: Keyring | null }
+  | { readonly type: "link"; readonly link: LinkFigures | null }
   | { readonly type: "hearing"; readonly speakers: readonly Speaker[] }
   | { readonly type: "missed"; readonly missed: MissedView }
   | { readonly type: "level"; readonly level: number }

@@ -90,6 +90,12 @@ export class Switchboard {
     return this.mixer.advance(now);
   }
 
+  /** Gives back the codecs of all that it is playing or mixing. */
+  close(now: number): void {
+    this.mixer.setSeats(now, new Map());
+    this.listener.retain(() => false);
+  }
+
   private flush(now: number): void {
     const { mixer, roster, profile } = this.group;
     // Until the mixer knows which channel we are in, it would refuse the talk.

@@ -2,6 +2,7 @@ import type { MicrophoneOptions } from "../../hal/audio/microphone.ts";
 import type { Pin } from "../../hal/gpio/gpio.ts";
 import type { Ruling } from "../group/schemas.ts";
 import type { Binding } from "../link/udp.ts";
+import type { Keyring } from "../pairing/keyring.ts";
 import type { Intent, VoiceEvent, VoiceRequest, VoiceSettings } from "./messages.ts";
 
 export interface SoundSetup {
@@ -13,16 +14,26 @@ export interface SoundSetup {
 
 export interface ThreadSetup {
   readonly secretKey: Uint8Array;
-  readonly groupKey: Uint8Array | null;
+  readonly keyring: Keyring | null;
   readonly settings: VoiceSettings;
   readonly intent: Intent;
   readonly rulings: readonly Ruling[];
-  readonly sound: SoundSetup;
+  /** `streamed` sound comes and goes as `samples`, for a microphone and a speaker that are in a browser. */
+  readonly sound: SoundSetup | "streamed";
+}
+
+/** 48 kHz mono. */
+export interface Samples {
+  readonly type: "samples";
+  readonly samples: Int16Array;
 }
 
 export type Call =
   | VoiceRequest
   | { readonly type: "start"; readonly setup: ThreadSetup }
+  | { readonly type: "retune"; readonly settings: VoiceSettings }
+  | { readonly type: "reopen"; readonly sound: SoundSetup }
+  | Samples
   /** Null closes the socket, for as long as the chosen interface has no address. */
   | { readonly type: "bind"; readonly binding: Binding | null }
   | { readonly type: "stop" };
@@ -35,6 +46,7 @@ export type SoundEvent =
 export type ThreadEvent =
   | VoiceEvent
   | SoundEvent
+  | Samples
   | { readonly type: "codec"; readonly build: string; readonly version: string }
   | { readonly type: "listening"; readonly port: number }
   | { readonly type: "dropped"; readonly count: number };
@@ -46,3 +58,12 @@ export interface ToThread {
 
 export type FromThread =
   ThreadEvent | { readonly type: "done"; readonly serial: number; readonly error: string | null };
+
+const FOR_STATION = ["samples", "keyring", "listening", "stranger", "dropped", "codec"] as const;
+
+/** The others concern whoever runs the thread, and change no state. */
+export function isForIntercom(
+  event: ThreadEvent,
+): event is Exclude<ThreadEvent, { type: (typeof FOR_STATION)[number] }> {
+  return !FOR_STATION.some((type) => type === event.type);
+}

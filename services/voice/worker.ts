@@ -1,19 +1,19 @@
 // The audio thread: it gives the engine its clock, its socket and its devices.
 import { randomBytes } from "node:crypto";
-import type { AudioInput, AudioOutput } from "../../hal/audio/device.ts";
 import { messageOf } from "../../hal/errors.ts";
 import { loadOpus } from "../audio/opus-load.ts";
 import { keyPairFrom } from "../link/keys.ts";
 import { type Binding, openUdp, type UdpSocket } from "../link/udp.ts";
+import { Devices } from "./devices.ts";
 import { VoiceEngine } from "./engine.ts";
-import { openSound } from "./sound.ts";
 import type { Call, FromThread, ThreadSetup, ToThread } from "./thread-messages.ts";
 
 declare const self: Worker;
 
-const REPORT_DROPS_MS = 60_000;
+const REPORT_DROPS_MS = 15_000;
 
-let running: { engine: VoiceEngine; input: AudioInput; output: AudioOutput } | null = null;
+const devices = new Devices(tell);
+let engine: VoiceEngine | null = null;
 let socket: UdpSocket | null = null;
 let timer: Timer | undefined;
 let wakeAt = 0;
@@ -25,8 +25,8 @@ function tell(message: FromThread): void {
 
 /** Sleeps until the engine's next deadline; a packet or a call wakes it sooner. */
 function advance(): void {
-  if (!running) return;
-  const dueAt = running.engine.advance(performance.now());
+  if (!engine) return;
+  const dueAt = engine.advance(performance.now());
   if (timer !== undefined && dueAt >= wakeAt) return;
   clearTimeout(timer);
   wakeAt = dueAt;
@@ -38,30 +38,30 @@ function wake(): void {
   advance();
 }
 
-function reportDrops(engine: VoiceEngine): void {
+function reportDrops(): void {
   let told = 0;
   setInterval(() => {
-    if (engine.dropped > told) tell({ type: "dropped", count: engine.dropped - told });
-    told = engine.dropped;
+    const dropped = engine?.dropped ?? 0;
+    if (dropped > told) tell({ type: "dropped", count: dropped - told });
+    told = dropped;
   }, REPORT_DROPS_MS);
 }
 
 async function start(setup: ThreadSetup): Promise<void> {
   const opus = await loadOpus();
   tell({ type: "codec", build: opus.build, version: opus.version });
-  const { input, output } = await openSound(setup.sound, tell);
-  const engine = new VoiceEngine(performance.now(), {
+  await devices.open(setup.sound);
+  engine = new VoiceEngine(performance.now(), {
     ...setup,
     identity: keyPairFrom(setup.secretKey),
     opus,
-    input,
-    output,
+    input: devices.input,
+    output: devices.output,
     random: randomBytes,
     transmit: (datagram, to) => socket?.send(datagram, to),
     emit: tell,
   });
-  running = { engine, input, output };
-  reportDrops(engine);
+  reportDrops();
   advance();
 }
 
@@ -70,7 +70,7 @@ async function bind(binding: Binding | null): Promise<void> {
   socket = null;
   if (!binding) return;
   socket = await openUdp(binding, (datagram, from) => {
-    running?.engine.receive(performance.now(), datagram, from);
+    engine?.receive(performance.now(), datagram, from);
     advanceAfterBurst();
   });
   tell({ type: "listening", port: socket.port });
@@ -87,13 +87,11 @@ function advanceAfterBurst(): void {
 }
 
 async function stop(): Promise<void> {
-  const stopping = running;
-  running = null;
-  stopping?.engine.leave(performance.now());
+  engine?.leave(performance.now());
+  engine = null;
   socket?.close();
   socket = null;
-  stopping?.input.close();
-  await stopping?.output.close();
+  await devices.close();
 }
 
 function perform(call: Call, done: (error: string | null) => void): void {
@@ -106,8 +104,15 @@ function perform(call: Call, done: (error: string | null) => void): void {
   if (call.type === "start") settle(start(call.setup));
   else if (call.type === "bind") settle(bind(call.binding));
   else if (call.type === "stop") settle(stop());
-  else if (running) running.engine.request(performance.now(), call, done);
-  else done("the station is not running");
+  else if (!engine) done("the station is not running");
+  else if (call.type === "reopen") settle(devices.open(call.sound));
+  else if (call.type === "samples") {
+    devices.stream(call.samples);
+    done(null);
+  } else if (call.type === "retune") {
+    engine = engine.retuned(performance.now(), call.settings);
+    done(null);
+  } else engine.request(performance.now(), call, done);
   advance();
 }
 

@@ -1,53 +1,78 @@
 import { codeOf, messageOf } from "../../hal/errors.ts";
+import type { Certificate } from "./certificate.ts";
+import { MAX_UPLOAD_BYTES } from "./route.ts";
+import { SOCKET_HANDLER, type SocketData } from "./socket.ts";
 
-const MAX_BODY_BYTES = 16_384;
 const RETRY_MS = 2000;
+/** Lets the answer to the request that moved the server reach its sender. */
+const LINGER_MS = 1000;
 
-/** Serves HTTP on a set of local addresses. A port that is taken is reported and tried again; speech goes on. */
+export type Server = Bun.Server<SocketData>;
+
+export interface ServerOptions {
+  /** The setting that names the port. */
+  readonly key: string;
+  readonly tls?: Certificate;
+  readonly fetch: (request: Request, server: Server) => Promise<Response | undefined>;
+  readonly listening: (host: string, port: number) => void;
+  readonly report: (fault: string | null) => void;
+}
+
+/** Serves on a set of local addresses. A port that is taken is reported and tried again; speech goes on. */
 export class WebServer {
-  private readonly servers = new Map<string, Bun.Server<undefined>>();
+  private readonly servers = new Map<string, Server>();
   private retry: Timer | undefined;
+  private wanted: number | null = null;
+  private port = 0;
 
-  constructor(
-    private port: number,
-    private readonly fetch: (request: Request) => Promise<Response>,
-    private readonly listening: (host: string, port: number) => void,
-    private readonly report: (fault: string | null) => void,
-  ) {}
+  constructor(private readonly options: ServerOptions) {}
 
-  listenOn(hosts: readonly string[]): void {
+  /** With `orFree`, a port that cannot be had gives way to any free one. */
+  listenOn(hosts: readonly string[], port: number, orFree = false): void {
     clearTimeout(this.retry);
     for (const [host, server] of this.servers) {
-      if (hosts.includes(host)) continue;
-      void server.stop(true);
+      if (hosts.includes(host) && port === this.wanted) continue;
+      void server.stop();
+      setTimeout(() => void server.stop(true), LINGER_MS);
       this.servers.delete(host);
     }
+    if (port !== this.wanted) this.port = port;
+    this.wanted = port;
     try {
       for (const host of hosts) if (!this.servers.has(host)) this.open(host);
-      this.report(null);
+      this.options.report(null);
     } catch (error) {
+      if (orFree && this.port !== 0 && this.servers.size === 0) {
+        this.port = 0;
+        this.listenOn(hosts, port);
+        return;
+      }
       const cause = codeOf(error) === "EADDRINUSE" ? "another program uses it" : messageOf(error);
-      this.report(`cannot open TCP port ${this.port} (web.port): ${cause}`);
-      this.retry = setTimeout(() => this.listenOn(hosts), RETRY_MS);
+      this.options.report(`cannot open TCP port ${this.port} (${this.options.key}): ${cause}`);
+      this.retry = setTimeout(() => this.listenOn(hosts, port), RETRY_MS);
     }
   }
 
   stop(): void {
-    this.listenOn([]);
+    clearTimeout(this.retry);
+    for (const server of this.servers.values()) void server.stop(true);
+    this.servers.clear();
   }
 
   private open(hostname: string): void {
-    const { port, fetch } = this;
+    const { fetch, tls, listening } = this.options;
     const server = Bun.serve({
       hostname,
-      port,
+      port: this.port,
+      tls,
       fetch,
-      maxRequestBodySize: MAX_BODY_BYTES,
+      websocket: SOCKET_HANDLER,
+      maxRequestBodySize: MAX_UPLOAD_BYTES,
       development: false,
       reusePort: false,
     });
     this.servers.set(hostname, server);
-    this.port = server.port ?? port;
-    this.listening(hostname, this.port);
+    this.port = server.port ?? this.port;
+    listening(hostname, this.port);
   }
 }

@@ -1,22 +1,17 @@
 // The real program, on loopback.
-import { afterEach, expect, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { HELLO_HOLLER, speak } from "../../appliance/demo/speech.ts";
 import { readWav } from "../../hal/audio/wav-input.ts";
+import { loopbackStations } from "../support/loopback.ts";
 import { eventually, execute, HOLLER, mustRun, ROOT, samplesOf } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
 import { share, trace } from "../support/sound.ts";
-import { agreement, ON_LOOPBACK, PASSPHRASE, StationProcess, TOKEN } from "../support/station-process.ts";
+import { agreement, PASSPHRASE, TOKEN } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
-const stations = [];
-afterEach(() => Promise.all(stations.splice(0).map((each) => each.stop("SIGKILL"))));
-
-function station(settings = {}) {
-  stations.push(new StationProcess(scratch(), { ...ON_LOOPBACK, ...settings }));
-  return stations.at(-1);
-}
+const station = loopbackStations(scratch);
 
 test("config check prints only TOML on standard output, and exits with 2 for an unusable file", async () => {
   const file = join(scratch(), "holler.toml");
@@ -106,7 +101,7 @@ test("a taken web port and a missing device are reported, and the station runs o
   await first.stop();
   second.webPort = (await eventually(() => second.logged("serving HTTP"))).port;
   expect((await second.status()).problems).toEqual([
-    "not paired: set group.passphrase to hear and be heard",
+    "not paired: start or join a group, or set group.passphrase",
     "output: /no/such does not exist; make it with mkfifo",
   ]);
 });

@@ -55,7 +55,6 @@ test("each missing or taken thing is named with its remedy, and a recording is l
   expect(stdout).toMatch(/^FAIL +microphone +\/no\/such does not exist\n +→ Make it with mkfifo\./m);
   for (const port of ["voice", "web"])
     expect(stdout).toMatch(new RegExp(`^FAIL +${port} port .*\\n +→ If the station is running`, "m"));
-  expect(stdout).toMatch(/^warn +discovery +this station is not paired\n +→ Set group.passphrase\./m);
   expect([stdout.endsWith("3 checks failed.\n"), exitCode, readFileSync(recording, "utf8")]).toEqual([true, 1, "kept"]);
 });
 

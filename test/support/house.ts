@@ -10,6 +10,7 @@ import { Intercom } from "../../services/intercom/intercom.ts";
 import { initialState, intentOf, NO_PREFERENCES } from "../../services/intercom/state.ts";
 import { statusOf } from "../../services/intercom/status.ts";
 import { keyPairFrom, stationIdOf } from "../../services/link/keys.ts";
+import { keyringOf } from "../../services/pairing/keyring.ts";
 import { Panel } from "../../services/panel/panel.ts";
 import { VoiceEngine } from "../../services/voice/engine.ts";
 import { seeded } from "./seeded.ts";
@@ -92,17 +93,25 @@ class SimulatedStation {
     const clock = house.clockOf(this);
     this.board = new VirtualBoard(wiringOf(settings), clock);
     const fitted = { buttonMode: settings["button.mode"], relay: this.board.hasRelay ? "off" : "absent" };
+    if (this.keyring === undefined)
+      this.keyring = passphrase === "" ? null : keyringOf(createHash("sha256").update(passphrase).digest());
     const state = initialState(
-      { id, name, channel, volume, paired: passphrase !== "", ...fitted, ...stored },
+      { id, name, channel, volume, paired: this.keyring !== null, ...fitted, ...stored },
       stored.rulings,
     );
     const intercom = new Intercom(state, (request) => new Promise((answer) => this.request(request, answer)));
     intercom.watch(({ preferences, group }) => Object.assign(stored, { preferences, rulings: group.roster.rulings }));
+    // A station that is adding others searches by mDNS.
+    intercom.watch(({ membership }, previous) => {
+      if (!membership.open || previous.membership.open || !settings["network.mdns"]) return;
+      for (const other of house.running)
+        if (other.settings["network.mdns"]) house.after(1, () => this.suggest(other.address, false));
+    });
     const speaker = Object.assign(new Speaker(house), { frames: this.speaker.frames });
     Object.assign(this, { intercom, speaker, bootedAt: house.now, dueAt: 0 });
     this.engine = new VoiceEngine(0, {
       identity: this.identity,
-      groupKey: passphrase === "" ? null : createHash("sha256").update(passphrase).digest(),
+      keyring: this.keyring,
       settings: voiceSettingsOf(settings),
       intent: intentOf(state),
       rulings: stored.rulings,
@@ -111,7 +120,11 @@ class SimulatedStation {
       output: speaker,
       random: house.random.bytes,
       transmit: (bytes, to) => house.carry(this.address, to, bytes),
-      emit: (event) => (event.type === "stranger" ? this.events.push(event) : intercom.report(event)),
+      emit: (event) => {
+        if (event.type === "stranger") this.events.push(event);
+        else if (event.type === "keyring") this.keyring = event.keyring;
+        else intercom.report(event);
+      },
     });
     this.panel = new Panel(intercom, this.board, clock, panelOptionsOf(settings));
     this.panel.start();

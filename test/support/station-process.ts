@@ -37,11 +37,16 @@ export class StationProcess {
     return this.entries.find((entry) => entry.message === message);
   }
 
-  spawn() {
-    const [config, data] = [join(this.folder, "holler.toml"), join(this.folder, "data")];
+  get config() {
+    return join(this.folder, "holler.toml");
+  }
+
+  /** With `keepFile`, it starts from the settings file as it is. */
+  spawn(keepFile = false) {
+    const [config, data] = [this.config, join(this.folder, "data")];
     mkdirSync(this.folder, { recursive: true });
     const lines = Object.entries(this.settings).map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`);
-    writeFileSync(config, lines.join(""));
+    if (!keepFile) writeFileSync(config, lines.join(""));
     this.log = "";
     const command = [...this.wrapper, ...this.holler, "run", "--config", config, "--data-dir", data];
     this.child = Bun.spawn(command, { stderr: "pipe", stdout: "ignore", env: this.env });
@@ -53,13 +58,20 @@ export class StationProcess {
     for await (const text of stream.pipeThrough(new TextDecoderStream())) this.log += text;
   }
 
-  async start() {
-    this.spawn();
+  async start(keepFile = false) {
+    this.spawn(keepFile);
     const { id, port } = await eventually(() => {
       if (this.child.exitCode !== null) throw new Error(`the station ended: ${this.log}`);
       return this.logged("station started");
     });
     return Object.assign(this, { id, port, webPort: this.logged("serving HTTP")?.port });
+  }
+
+  /** Waits for the start that follows a restore or a reset. */
+  async restarted(times = 1) {
+    const all = (wanted) => this.entries.filter(({ message }) => message === wanted);
+    const { id, port } = await eventually(() => all("station started")[times]);
+    return Object.assign(this, { id, port, webPort: all("serving HTTP").at(-1).port });
   }
 
   async call(method, route, body = undefined) {

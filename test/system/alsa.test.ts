@@ -6,16 +6,17 @@ import { encodeWav } from "../../hal/audio/wav-file.ts";
 import { readWav } from "../../hal/audio/wav-input.ts";
 import { SENTENCE, traceSpeech } from "../support/human-speech.ts";
 import { enterLab } from "../support/lan.ts";
-import { eventually, execute, fromS16, HOLLER, mustRun, samplesOf } from "../support/real-time.ts";
+import { Pulse } from "../support/pulse.ts";
+import { eventually, fromS16, HOLLER, mustRun, samplesOf } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
 import { amplitudeAt, share, tone } from "../support/sound.ts";
 import { agreement, ON_LOOPBACK, StationProcess } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
 const home = scratch();
-const env = { ...process.env, HOME: home, XDG_RUNTIME_DIR: home, PULSE_SERVER: `unix:${home}/socket` };
+const pulse = new Pulse(home);
+const { env } = pulse;
 const stations = [];
-let server = null;
 
 /** A card that takes nothing but 44.1 kHz stereo floats. */
 const awkward = (name, device) => `
@@ -37,29 +38,6 @@ pcm.${type} {
   slave { format S16_LE pcm { type plug slave.pcm "pulse:${device}" } }
 }`;
 
-async function startServer() {
-  const modules = [
-    `module-native-protocol-unix socket=${home}/socket auth-anonymous=1`,
-    ...["room", "speaker"].map((name) => `module-null-sink sink_name=${name} rate=48000 channels=1 norewinds=1`),
-  ];
-  const command = [
-    "pulseaudio",
-    "-n",
-    "--exit-idle-time=-1",
-    "--disable-shm",
-    ...modules.flatMap((each) => ["-L", each]),
-  ];
-  server = Bun.spawn(command, { env, stderr: "ignore" });
-  await eventually(async () =>
-    (await execute(["pactl", "list", "short", "sinks"], { env })).stdout.includes("speaker"),
-  );
-}
-
-async function stopServer() {
-  server.kill();
-  await server.exited;
-}
-
 beforeAll(async () => {
   await enterLab();
   const cards = [
@@ -70,10 +48,10 @@ beforeAll(async () => {
   ];
   writeFileSync(join(home, ".asoundrc"), cards.join(""));
   writeFileSync(join(home, "speech.wav"), encodeWav(SENTENCE));
-  await startServer();
+  await pulse.start();
 }, 60_000);
 afterEach(() => Promise.all(stations.splice(0).map((station) => station.stop("SIGKILL"))));
-afterAll(stopServer);
+afterAll(() => pulse.stop());
 
 async function pair(input, output) {
   const start = (settings) => {
@@ -135,10 +113,10 @@ test("holler devices shows each device with the format that it would get", async
 test("devices that go away are reported, and used again when they are back", async () => {
   const { talker, listener } = await pair("alsa:pulse:room.monitor", "alsa:pulse:speaker");
   const problems = async () => [...(await talker.status()).problems, ...(await listener.status()).problems];
-  await stopServer();
+  await pulse.stop();
   await eventually(async () => (await problems()).length === 2);
   expect((await problems()).join()).toMatch(/input: .*pulse:room.monitor.*output: .*pulse:speaker/);
-  await startServer();
+  await pulse.start();
   await eventually(async () => (await problems()).length === 0);
   expect(await carry(talker)).toBeGreaterThan(0.9);
 });

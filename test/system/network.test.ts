@@ -1,4 +1,5 @@
 import { afterEach, beforeEach, expect, test } from "bun:test";
+import multicastDns from "multicast-dns";
 import { SENTENCE, traceSpeech } from "../support/human-speech.ts";
 import { Lan } from "../support/lan.ts";
 import { quiet } from "../support/pipe-room.ts";
@@ -94,4 +95,30 @@ test("stations on one host with only loopback find each other by mDNS", async ()
   } finally {
     await Promise.all(stations.map((station) => station.stop()));
   }
+});
+
+/** Asks by multicast DNS, as a phone would. Returns the addresses that answer within a moment. */
+async function resolve(name) {
+  const mdns = multicastDns({ interface: "10.77.0.254", bind: "0.0.0.0" });
+  const found = new Set();
+  mdns.on("response", ({ answers }) => {
+    for (const answer of answers)
+      if (answer.name === name && answer.type === "A" && answer.ttl > 0) found.add(answer.data);
+  });
+  mdns.query(name, "A");
+  await Bun.sleep(500);
+  mdns.destroy();
+  return [...found].join();
+}
+
+test("a station answers to NAME.local, follows a new name, and does not share one", async () => {
+  const rooms = await lan.start({ a: { name: "Küche oben" }, b: { name: "Hall" } });
+  await agreement(rooms);
+  await eventually(async () => (await resolve("kuche-oben.local")) === rooms[0].host);
+  await rooms[0].call("PATCH", "/config", { name: "HALL" });
+  const [low, high] = rooms.toSorted((a, b) => (a.id < b.id ? -1 : 1));
+  await eventually(async () => (await resolve(`hall-${high.id.slice(0, 4)}.local`)) === high.host);
+  expect([await resolve("hall.local"), await resolve("kuche-oben.local")]).toEqual([low.host, ""]);
+  const headers = { host: "hall.local:8080" };
+  expect((await fetch(`http://${low.host}:8080/`, { headers, keepalive: false })).status).toBe(200);
 });

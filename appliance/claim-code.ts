@@ -1,0 +1,29 @@
+import { rm, writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { messageOf } from "../hal/errors.ts";
+import type { Log } from "../services/common/log.ts";
+
+/** The screen of a station that has none. Only its own user can read the file, and the log never holds the code. */
+export class ClaimCodeFile {
+  settled = Promise.resolve();
+  private readonly path: string;
+
+  constructor(
+    dataDirectory: string,
+    private readonly log: Log,
+  ) {
+    this.path = resolve(join(dataDirectory, "claim-code.txt"));
+  }
+
+  show(code: string | null): void {
+    const { path, log } = this;
+    const work = async (): Promise<void> => {
+      if (code === null) return rm(path, { force: true });
+      await writeFile(path, `${code}\n`, { mode: 0o600 });
+      log("info", "a browser asks to claim this station; the code is on the screen and in a file", { file: path });
+    };
+    this.settled = this.settled
+      .then(work)
+      .catch((error) => log("warn", "claim code file", { cause: messageOf(error) }));
+  }
+}

@@ -1,0 +1,99 @@
+// The part of the demo that people use: three real stations, whose microphones and speakers are the browser's.
+import { randomBytes } from "node:crypto";
+import { mkdir, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { REAL_CLOCK } from "../../hal/clock.ts";
+import { isSameSecret } from "../../services/web/access/access.ts";
+import { Assets } from "../../services/web/assets.ts";
+import { hostFault, originFault, withSafetyHeaders } from "../../services/web/guard.ts";
+import { Live } from "../../services/web/live.ts";
+import { failure } from "../../services/web/route.ts";
+import { type Server, WebServer } from "../../services/web/server.ts";
+import type { Connection, Wire } from "../../services/web/socket.ts";
+import { boardFor } from "../hardware-settings.ts";
+import { keepRunning } from "../keep-running.ts";
+import { editToml } from "../settings/edit.ts";
+import { SettingsFile } from "../settings/file.ts";
+import type { Station } from "../station.ts";
+import { onLoopback, reportsOf } from "./room.ts";
+
+const NAMES = ["Hall", "Kitchen", "Garage"];
+const HOST = "127.0.0.1";
+const GOING_AWAY = 1001;
+
+interface Exhibit {
+  station: Station;
+  readonly wires: Set<Wire>;
+}
+
+async function openExhibit(
+  folder: string,
+  given: Record<string, string>,
+  others: readonly Exhibit[],
+): Promise<Exhibit> {
+  const path = join(folder, "settings.toml");
+  await mkdir(folder, { recursive: true });
+  await writeFile(path, editToml("", new Map(Object.entries(given))));
+  // As flags, so that no page can take the demo off loopback.
+  const fixed = Object.entries(onLoopback(others.map(({ station }) => station)));
+  const file = new SettingsFile(path, Object.fromEntries(fixed.map(([key, value]) => [key, `${value}`])));
+  const { settings, notes } = file.load();
+  if (!settings) throw new Error(notes.map(({ message }) => message).join("; "));
+  const wires = new Set<Wire>();
+  const { promise, resolve, reject } = Promise.withResolvers<Exhibit>();
+  let exhibit: Exhibit | undefined;
+  const onStarted = (station: Station): void => {
+    exhibit = Object.assign(exhibit ?? { wires }, { station });
+    for (const wire of wires) wire.close(GOING_AWAY);
+    resolve(exhibit);
+  };
+  const onSound = (samples: Int16Array): void => {
+    for (const wire of wires) wire.sendSound(samples);
+  };
+  const options = { ...reportsOf(given.name), file, dataDirectory: folder, createBoard: boardFor, onSound, onStarted };
+  keepRunning(options, settings, new Promise(() => undefined)).catch(reject);
+  return promise;
+}
+
+function connect({ station, wires }: Exhibit, wire: Wire, identity: string): Connection {
+  const { intercom, panel, events, guests } = station;
+  const own = { identity, isAdmitted: () => true, onClose: () => void wires.delete(wire) };
+  wires.add(wire);
+  return new Live(
+    { intercom, panel, events, guests, clock: REAL_CLOCK, ...own, speak: (samples) => station.speak(samples) },
+    wire,
+  );
+}
+
+/** Returns the link. Its key is the stations' token, and stays in the part that a browser sends to no server. */
+export async function servePanels(scratch: string): Promise<string> {
+  const [key, passphrase] = [randomBytes(18).toString("base64url"), crypto.randomUUID()];
+  const exhibits: Exhibit[] = [];
+  for (const name of NAMES) {
+    exhibits.push(
+      await openExhibit(join(scratch, name), { name, "group.passphrase": passphrase, "web.token": key }, exhibits),
+    );
+  }
+  const assets = new Assets("demo.tsx");
+
+  async function answer(request: Request, server: Server): Promise<Response | undefined> {
+    const fault = hostFault(request, []) ?? originFault(request);
+    if (fault) return failure(403, fault);
+    const { pathname, searchParams } = new URL(request.url);
+    if (assets.paths.includes(pathname)) return assets.serve(pathname, request);
+    if (!isSameSecret(searchParams.get("key") ?? "", key)) return failure(401, "open the link that the demo printed");
+    if (pathname === "/stations") return Response.json(exhibits.map(({ station }) => station.web.port));
+    const exhibit = exhibits.find((_, index) => pathname === `/live/${index}`);
+    if (exhibit && server.upgrade(request, { data: { open: (wire) => connect(exhibit, wire, key) } })) return undefined;
+    return failure(404, "there is no such route");
+  }
+
+  return new Promise((resolve, reject) => {
+    new WebServer({
+      key: "the demo's page",
+      fetch: (request, server) => answer(request, server).then((response) => response && withSafetyHeaders(response)),
+      listening: (host, port) => resolve(`http://${host}:${port}/#key=${key}`),
+      report: (fault) => fault && reject(new Error(fault)),
+    }).listenOn([HOST], 0);
+  });
+}

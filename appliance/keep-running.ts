@@ -1,0 +1,27 @@
+import { Station, type StationOptions } from "./station.ts";
+
+/** Lets the answer to the request that asked for a restart reach its sender. */
+const ANSWER_MS = 300;
+
+export interface Keeping extends Omit<StationOptions, "settings" | "onRestart"> {
+  onStarted?(station: Station): void;
+}
+
+/** Runs a station until `ended`, and starts it afresh after a restore or a reset. Throws if it cannot start. */
+export async function keepRunning(
+  options: Keeping,
+  first: StationOptions["settings"],
+  ended: Promise<unknown>,
+): Promise<void> {
+  for (let settings = first; ; ) {
+    const restart = Promise.withResolvers<true>();
+    const onRestart = (): void => void setTimeout(restart.resolve, ANSWER_MS, true);
+    options.logbook.threshold = settings["log.level"];
+    const station = await Station.start({ ...options, settings, onRestart });
+    options.onStarted?.(station);
+    const again = await Promise.race([ended.then(() => false), restart.promise]);
+    await station.stop();
+    if (!again) return;
+    settings = options.file.load().settings ?? station.settings;
+  }
+}

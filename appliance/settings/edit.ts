@@ -1,0 +1,100 @@
+// Changes values in a TOML text, and leaves every other character where it is.
+import { type AST, parseTOML } from "toml-eslint-parser";
+import { tomlValue } from "./print.ts";
+import { keyNameOf } from "./schema.ts";
+
+interface Place {
+  /** Dotted. */
+  readonly name: string;
+  readonly node: AST.TOMLKeyValue | AST.TOMLTable;
+}
+
+function placesOf(node: AST.TOMLKeyValue | AST.TOMLTable, parents: readonly string[]): Place[] {
+  const path = [...parents, ...node.key.keys.map((part) => (part.type === "TOMLBare" ? part.name : part.value))];
+  const value = node.type === "TOMLTable" ? node : node.value;
+  const children = "body" in value ? value.body.flatMap((child) => placesOf(child, path)) : [];
+  return [{ name: keyNameOf(path.join(".")), node }, ...children];
+}
+
+class Document {
+  private readonly program: AST.TOMLProgram;
+  private readonly places: Place[];
+
+  constructor(private readonly text: string) {
+    this.program = parseTOML(text, { tomlVersion: "1.1" });
+    this.places = this.program.body[0].body.flatMap((node) => placesOf(node, []));
+  }
+
+  /** Null takes the key out. */
+  set(key: string, value: unknown): string {
+    const node = this.places.find(({ name }) => name === key)?.node;
+    if (node?.type !== "TOMLKeyValue") return value === null ? this.text : this.add(key, tomlValue(value));
+    return value === null ? this.remove(node) : this.replace(node.value.range, tomlValue(value));
+  }
+
+  /** Comments from within a list of several lines move above it. */
+  private replace([start, end]: readonly number[], text: string): string {
+    const inner = this.program.comments.filter(({ range }) => range[0] >= start && range[1] <= end);
+    const line = this.lineStart(start);
+    const above = inner.map(({ value }) => `#${value}\n`).join("");
+    return this.text.slice(0, line) + above + this.text.slice(line, start) + text + this.text.slice(end);
+  }
+
+  private remove({ range: [start, end], parent }: AST.TOMLKeyValue): string {
+    if (parent.type === "TOMLInlineTable") {
+      const comma = this.program.tokens.find(({ range }) => range[0] >= end);
+      return this.replace([start, comma?.value === "," ? comma.range[1] : end], "");
+    }
+    const rest = /^[ \t]*\n?/.exec(this.text.slice(end))?.[0] ?? "";
+    return this.replace([start, end + rest.length], "");
+  }
+
+  private add(key: string, value: string): string {
+    const [section, leaf] = key.includes(".") ? key.split(".") : ["", key];
+    const home = this.places.find(({ name }) => name === section)?.node;
+    if (home?.type === "TOMLTable") return this.addLine(home, `${leaf} = ${value}`);
+    if (home?.value.type === "TOMLInlineTable") {
+      const at = home.value.range[0] + 1;
+      return this.replace([at, at], ` ${leaf} = ${value}${home.value.body.length > 0 ? "," : " "}`);
+    }
+    // A section that dotted keys have begun cannot get a heading any more.
+    const dotted = this.places.some(
+      ({ name, node }) => node.parent.type === "TOMLTopLevelTable" && name.startsWith(`${section}.`),
+    );
+    if (section === "" || dotted) return this.addLine(null, `${key} = ${value}`);
+    return `${this.text}${this.text.trim() === "" ? "" : "\n"}[${section}]\n${leaf} = ${value}\n`;
+  }
+
+  /** Under the starter file's commented example if there is one, and otherwise after the table's last value. */
+  private addLine(table: AST.TOMLTable | null, line: string): string {
+    const { body } = this.program.body[0];
+    const from = table?.range[0] ?? 0;
+    const to = body.find((node) => node.type === "TOMLTable" && node !== table && node.range[0] >= from)?.range[0];
+    const example = this.program.comments.find(
+      ({ value, range: [start] }) =>
+        start >= from &&
+        start < (to ?? start + 1) &&
+        start === this.lineStart(start) &&
+        value.trimStart().startsWith(line.slice(0, line.indexOf("=") + 1)) &&
+        !this.places.some(({ node }) => node.type === "TOMLKeyValue" && node.range[0] < start && start < node.range[1]),
+    );
+    const last = example ?? table ?? body.findLast((node) => node.type === "TOMLKeyValue");
+    // With no value to follow, it goes above the first table and the comments that belong to that.
+    const top =
+      to === undefined
+        ? this.text.length
+        : this.text.slice(0, this.lineStart(to)).replace(/(^#.*\n)*$(?![\s\S])/m, "").length;
+    const at = last ? this.text.indexOf("\n", last.range[1]) + 1 : top;
+    return this.replace([at, at], `${line}\n`);
+  }
+
+  private lineStart(offset: number): number {
+    return offset === 0 ? 0 : this.text.lastIndexOf("\n", offset - 1) + 1;
+  }
+}
+
+/** `text` is valid TOML whose lines end in LF. A null value takes its key out. */
+export function editToml(text: string, changes: ReadonlyMap<string, unknown>): string {
+  const ended = text === "" || text.endsWith("\n") ? text : `${text}\n`;
+  return [...changes].reduce((current, [key, value]) => new Document(current).set(key, value), ended);
+}

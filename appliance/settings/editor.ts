@@ -1,0 +1,74 @@
+import { messageOf } from "../../hal/errors.ts";
+import { Refused } from "../../services/web/route.ts";
+import type { Draft, SettingsFile } from "./file.ts";
+import { type Lock, readPatch } from "./patch.ts";
+import { KEYS, type Key, type Settings, settingOf } from "./schema.ts";
+import { type PortsInUse, trial } from "./trial.ts";
+
+const MAX_CAUSES = 5;
+
+export interface Revision {
+  readonly draft: Draft;
+  readonly next: Settings;
+  /** The keys that the request named. */
+  readonly named: readonly Key[];
+}
+
+export function changedKeys(before: Settings, after: Settings): Key[] {
+  return KEYS.filter((key) => !Bun.deepEquals(before[key], after[key]));
+}
+
+export function refuseFields(faults: ReadonlyMap<string, string>): void {
+  const causes = [...new Set(faults.values())].slice(0, MAX_CAUSES);
+  if (faults.size > 0) throw new Refused(400, causes.join("; "), Object.fromEntries(faults));
+}
+
+/** Changes the settings file for the API: all that is asked, or nothing. */
+export class SettingsEditor {
+  constructor(
+    private readonly file: SettingsFile,
+    private readonly ports: () => PortsInUse,
+  ) {}
+
+  readonly lockOf: Lock = (key) => {
+    if (settingOf(key).fileOnly) return "can be changed in the settings file only";
+    return this.file.hasFlag(key) ? "is set by a flag on the command line, which wins over the file" : null;
+  };
+
+  /** Throws `Refused` unless the station could start with the result. */
+  async prepare(body: Readonly<Record<string, unknown>>, current: Settings): Promise<Revision> {
+    const { changes, faults } = readPatch(body, current, this.lockOf);
+    refuseFields(faults);
+    const named = [...changes.keys()];
+    const draft = this.draft(changes);
+    const next = draft.settings;
+    if (!next) {
+      const errors = draft.notes.filter(({ severity }) => severity === "error");
+      const causeOf = (key: Key): [string, string][] =>
+        errors.filter(({ message }) => message.split(/[^\w.]/).includes(key)).map(({ message }) => [key, message]);
+      refuseFields(new Map(named.flatMap(causeOf)));
+      throw new Refused(409, `${errors[0].where}: ${errors[0].message}`);
+    }
+    refuseFields(await trial(changedKeys(current, next), next, this.ports()));
+    return { draft, next, named };
+  }
+
+  async commit({ draft }: Revision): Promise<void> {
+    try {
+      await this.file.write(draft);
+    } catch (error) {
+      throw new Refused(500, `nothing was changed, as ${this.file.path} cannot be written: ${messageOf(error)}`);
+    }
+  }
+
+  private draft(changes: ReadonlyMap<Key, unknown>): Draft {
+    try {
+      return this.file.draft(changes);
+    } catch (error) {
+      // The loader words it without quoting the line, which may hold a secret.
+      const note = this.file.load().notes.find(({ severity }) => severity === "error");
+      if (!note) throw error;
+      throw new Refused(409, `the settings file must be mended first: ${note.where}: ${note.message}`);
+    }
+  }
+}

@@ -1,0 +1,34 @@
+// The settings as the API shows them.
+import type { Field } from "../../services/web/answers.ts";
+import type { Lock } from "./patch.ts";
+import { pinFaults } from "./pins.ts";
+import { helpOf } from "./print.ts";
+import { KEYS, type Settings, settingOf, shownValue, withDefaults } from "./schema.ts";
+
+export function nestedSettings(settings: Settings): object {
+  const nested: Record<string, unknown> = {};
+  for (const key of KEYS) {
+    const [first, leaf] = key.split(".");
+    const value = shownValue(settings, key);
+    nested[first] = leaf === undefined ? value : { ...(nested[first] as object), [leaf]: value };
+  }
+  return nested;
+}
+
+export function formOf(settings: Settings, lockOf: Lock): Field[] {
+  const [defaults, warnings] = [withDefaults({ board: settings.board }), pinFaults(settings)];
+  return KEYS.map((key) => {
+    const setting = settingOf(key);
+    return {
+      key,
+      help: helpOf(setting),
+      accepts: setting.kind.accepts,
+      control: setting.kind.control ?? "text",
+      value: shownValue(settings, key),
+      default: defaults[key],
+      restarts: setting.restarts ?? null,
+      locked: lockOf(key),
+      warning: warnings.find(({ keys }) => keys.includes(key))?.message ?? null,
+    };
+  });
+}

@@ -1,0 +1,69 @@
+// Tries a change before it is written. Nobody logs in to mend a station that a setting keeps from starting.
+import { accessSync, constants, statSync } from "node:fs";
+import { dirname } from "node:path";
+import { INPUT_FORMS, parseDeviceName } from "../../hal/audio/device-name.ts";
+import { readWav } from "../../hal/audio/wav-input.ts";
+import { codeOf, messageOf } from "../../hal/errors.ts";
+import { localInterfaces } from "../../hal/network/interfaces.ts";
+import { openUdp } from "../../services/link/udp.ts";
+import type { Key, Settings } from "./schema.ts";
+
+/** ALSA's `file` and `tee` devices write any file and run any command, also from within another device's name. */
+const PLAIN_ALSA_NAME = /^(?!.*\b(file|tee)\b)[\w:,=.-]+$/i;
+
+export interface PortsInUse {
+  readonly voice: number;
+  readonly http: number;
+  readonly https: number | undefined;
+}
+
+function tryDevice(name: string, isOutput: boolean): void {
+  const { kind, target = "" } = parseDeviceName(name, INPUT_FORMS) ?? {};
+  if (kind === "alsa" && !PLAIN_ALSA_NAME.test(target))
+    throw new Error("such an ALSA name can be set in the file only");
+  if (kind !== "wav") return;
+  if (!isOutput) return void readWav(target);
+  if (!/\.wav$/i.test(target)) throw new Error("a recording's name must end in .wav");
+  if (statSync(target, { throwIfNoEntry: false })) throw new Error(`${target} exists, and would be overwritten`);
+  try {
+    accessSync(dirname(target), constants.W_OK);
+  } catch {
+    throw new Error(`the folder ${dirname(target)} is missing or cannot be written`);
+  }
+}
+
+function tryInterface(name: string): void {
+  const found = localInterfaces(name).at(0);
+  if (name !== "" && !found) throw new Error(`${name} is missing, down or has no IPv4 address`);
+  if (name !== "" && found?.loopback)
+    throw new Error(`${name} would cut this page off, so it can be set in the file only`);
+}
+
+function tryTcpPort(hostname: string, port: number): void {
+  try {
+    Bun.listen({ hostname, port, exclusive: true, socket: { data: () => undefined } }).stop(true);
+  } catch (error) {
+    throw new Error(codeOf(error) === "EADDRINUSE" ? `port ${port} is in use` : `port ${port}: ${messageOf(error)}`);
+  }
+}
+
+async function tryKey(key: Key, next: Settings, inUse: PortsInUse): Promise<void> {
+  const [interfaceName, value] = [next["network.interface"], next[key]];
+  const host = (interfaceName !== "" && localInterfaces(interfaceName).at(0)?.address) || "0.0.0.0";
+  if (key === "audio.input" || key === "audio.output") tryDevice(next[key], key === "audio.output");
+  if (key === "network.interface") tryInterface(interfaceName);
+  if (typeof value !== "number" || value === 0) return;
+  if (key === "network.port" && value !== inUse.voice)
+    (await openUdp({ host, port: value, interfaceName }, () => undefined)).close();
+  if (key !== "web.port" && key !== "web.https_port") return;
+  if (next["web.port"] === next["web.https_port"]) throw new Error("HTTP and HTTPS need a port each");
+  if (value !== (key === "web.port" ? inUse.http : inUse.https)) tryTcpPort(host, value);
+}
+
+/** The cause for each of the keys whose new value would not work. */
+export async function trial(keys: readonly Key[], next: Settings, inUse: PortsInUse): Promise<Map<string, string>> {
+  const faults = new Map<string, string>();
+  for (const key of keys)
+    await tryKey(key, next, inUse).catch((error) => faults.set(key, `${key}: ${messageOf(error)}`));
+  return faults;
+}

@@ -1,0 +1,88 @@
+import { messageOf } from "../hal/errors.ts";
+import type { Log } from "../services/common/log.ts";
+import type { Intercom } from "../services/intercom/intercom.ts";
+import type { Greeting } from "../services/web/answers.ts";
+import { type Certificate, fingerprintOf } from "../services/web/certificate.ts";
+import { type ServerOptions, WebServer } from "../services/web/server.ts";
+import type { Settings } from "./settings/schema.ts";
+
+/** From 80 to 443, and from 8080 to 8443. */
+const HTTPS_OFFSET = 363;
+const MAX_PORT = 65_535;
+
+export interface WebOptions {
+  readonly intercom: Intercom;
+  readonly log: Log;
+  readonly fetch: ServerOptions["fetch"];
+  settings(): Settings;
+  /** A port has changed. */
+  onMove(): void;
+}
+
+/** Serves the site over HTTP, and over HTTPS once there is a certificate. */
+export class Web {
+  /** The ports in use, which differ from the settings where those say 0 or auto. */
+  port: number;
+  https: Greeting["https"] = null;
+  private readonly plain: WebServer;
+  private secure: WebServer | null = null;
+  private hosts: readonly string[] | null = null;
+
+  constructor(private readonly options: WebOptions) {
+    this.port = options.settings()["web.port"];
+    this.plain = this.createServer("web.port", "web", undefined, (host, port) => {
+      this.port = port;
+      options.log("info", "serving HTTP", { host, port });
+    });
+  }
+
+  /** Speech and plain HTTP do not wait for this, as a Pi takes seconds to make its first certificate. */
+  async secureWith(loading: Promise<Certificate>): Promise<void> {
+    try {
+      const certificate = await loading;
+      const fingerprint = fingerprintOf(certificate);
+      this.secure = this.createServer("web.https_port", "https", certificate, (host, port) => {
+        this.https = { port, fingerprint };
+        this.options.log("info", "serving HTTPS", { host, port, fingerprint });
+      });
+      this.listen();
+    } catch (error) {
+      this.options.intercom.report({ type: "fault", part: "https", fault: `no certificate: ${messageOf(error)}` });
+    }
+  }
+
+  listen(hosts = this.hosts): void {
+    this.hosts = hosts;
+    if (!hosts) return;
+    const { "web.port": port, "web.https_port": wanted } = this.options.settings();
+    const beside = port === 0 || port + HTTPS_OFFSET > MAX_PORT ? 0 : port + HTTPS_OFFSET;
+    this.plain.listenOn(hosts, port);
+    this.secure?.listenOn(hosts, wanted === "auto" ? beside : wanted, wanted === "auto");
+  }
+
+  stop(): void {
+    this.hosts = null;
+    this.plain.stop();
+    this.secure?.stop();
+  }
+
+  private createServer(
+    key: string,
+    part: string,
+    tls: Certificate | undefined,
+    note: ServerOptions["listening"],
+  ): WebServer {
+    const { fetch, intercom, onMove } = this.options;
+    const listening = (host: string, port: number): void => {
+      note(host, port);
+      onMove();
+    };
+    return new WebServer({
+      key,
+      tls,
+      fetch,
+      listening,
+      report: (fault) => intercom.report({ type: "fault", part, fault }),
+    });
+  }
+}

@@ -1,0 +1,85 @@
+import type { Clock } from "../../hal/clock.ts";
+import { added } from "../common/added.ts";
+import { sentence } from "../common/text.ts";
+import { memberOf } from "../group/roster.ts";
+import type { Ruling } from "../group/schemas.ts";
+import type { Intercom } from "./intercom.ts";
+import { nameOf, type State } from "./state.ts";
+import { problemsOf } from "./status.ts";
+
+const MAX_EVENTS = 100;
+
+export interface LoggedEvent {
+  readonly serial: number;
+  /** An age and not a time, as a Pi may not know the time. */
+  readonly ageMs: number;
+  readonly text: string;
+}
+
+function rulingText({ kind, name, channel, active }: Ruling): string {
+  if (kind === "kick") return `${name} was kicked from ${channel}`;
+  if (kind === "ban") return `${name} ${active ? "was" : "is no longer"} banned from ${channel}`;
+  return `${name} ${active ? "was" : "is no longer"} force-muted in ${channel}`;
+}
+
+function groupNews(state: State, previous: State): string[] {
+  const [{ mixer, roster }, before] = [state.group, previous.group.roster];
+  const texts: string[] = [];
+  for (const { id, name, channel } of roster.members) {
+    const earlier = memberOf(before, id);
+    if (!earlier && id !== state.id) texts.push(`${name} came online`);
+    if (earlier && earlier.name !== name) texts.push(`${earlier.name} is now called ${name}`);
+    if (earlier && earlier.channel !== channel) texts.push(`${name} moved to ${channel}`);
+  }
+  for (const { id, name } of before.members) {
+    if (id !== state.id && !memberOf(roster, id)) texts.push(`${name} went offline`);
+  }
+  // A new mixer's name may come only with its roster.
+  const known = memberOf(roster, mixer);
+  if (known && known.id !== memberOf(before, previous.group.mixer)?.id) texts.push(`${known.name} mixes`);
+  const key = ({ kind, id, clock }: Ruling): string => `${kind} ${id} ${clock}`;
+  return [...texts, ...added(roster.rulings, before.rulings, key).map(rulingText)];
+}
+
+function newsOf(state: State, previous: State): string[] {
+  const { press, paired, membership } = state;
+  const speakers = added(state.hearing, previous.hearing, ({ id }) => id);
+  const opened = press && press.serial !== previous.press?.serial;
+  return [
+    paired !== previous.paired && (paired ? "This station is now in a group" : "This station left its group"),
+    paired === previous.paired &&
+      membership.removals > previous.membership.removals &&
+      "A station was removed, and the group's key changed",
+    ...(state.group === previous.group ? [] : groupNews(state, previous)),
+    ...speakers.map((each) => `${nameOf(state, each.id)} ${each.private ? "called this station" : "spoke"}`),
+    opened && press.by === "test" && "The microphone was tested",
+    opened &&
+      press.by !== "test" &&
+      `${state.name} ${press.target ? `called ${nameOf(state, press.target)}` : "spoke"}`,
+    state.relay === "on" && previous.relay !== "on" && "The relay was pulsed",
+    ...added(problemsOf(state), problemsOf(previous), String).map(sentence),
+  ].filter((text) => typeof text === "string");
+}
+
+/** The latest things that happened, in words. It says who spoke when, so it stays in memory. */
+export class EventLog {
+  /** How many there have been. */
+  serial = 0;
+  private entries: { serial: number; at: number; text: string }[] = [];
+
+  constructor(
+    intercom: Intercom,
+    private readonly clock: Clock,
+  ) {
+    intercom.watch((state, previous) => {
+      const news = newsOf(state, previous).map((text) => ({ serial: ++this.serial, at: clock.now(), text }));
+      if (news.length > 0) this.entries = [...this.entries, ...news].slice(-MAX_EVENTS);
+    });
+  }
+
+  /** Newest first. */
+  list(): LoggedEvent[] {
+    const now = this.clock.now();
+    return this.entries.map(({ serial, at, text }) => ({ serial, ageMs: Math.round(now - at), text })).reverse();
+  }
+}

@@ -1,0 +1,86 @@
+import type { Random } from "../common/random.ts";
+import { TokenBucket } from "../common/token-bucket.ts";
+import { KEY_BYTES, type StationId } from "../link/keys.ts";
+import { codeOf, commitmentTo, type PairingLane, type PairingMessage, type Partner, SILENT_MS } from "./exchange.ts";
+import type { Keyring } from "./keyring.ts";
+
+const MAX_SPONSORS = 4;
+/** Each new code is one more guess for someone in between. */
+const CODE_RATE = { perSecond: 1 / 10, burst: 6 };
+
+interface Invitation {
+  readonly nonce: string;
+  heardAt: number;
+  partner?: Partner;
+  declined?: true;
+}
+
+/** An unpaired station's side of pairing. It takes a keyring only after someone at it has confirmed the code. */
+export class Newcomer {
+  private readonly invitations = new Map<StationId, Invitation>();
+  private readonly codes = new TokenBucket(CODE_RATE);
+
+  constructor(
+    private readonly lane: PairingLane,
+    private readonly random: Random,
+  ) {}
+
+  get invitation(): Partner | null {
+    const [first, second] = [...this.invitations.values()].flatMap(({ partner }) => partner ?? []);
+    return first ? { ...first, contested: second !== undefined } : null;
+  }
+
+  decide(code: string, confirmed: boolean): string | null {
+    const shown = this.invitation;
+    const invitation = shown?.code === code && this.invitations.get(shown.id);
+    if (!invitation) return "no station invites this one with that code";
+    if (!confirmed) Object.assign(invitation, { partner: undefined, declined: true });
+    else if (shown.contested) return "two stations invite this one; stop adding stations at one of them";
+    else invitation.partner = { ...shown, confirmed };
+    return null;
+  }
+
+  /** Returns the keyring, once it has come. */
+  onMessage(now: number, from: StationId, message: PairingMessage, name: string): Keyring | null {
+    if (message.type === "offer") this.onOffer(now, from, message, name);
+    const invitation = this.invitations.get(from);
+    if (message.type !== "welcome" || !invitation?.partner?.confirmed) return null;
+    return message.commitment === commitmentTo(invitation.nonce) ? message.keyring : null;
+  }
+
+  advance(now: number): void {
+    for (const [id, { heardAt }] of this.invitations) if (now - heardAt > SILENT_MS) this.invitations.delete(id);
+  }
+
+  private onOffer(now: number, from: StationId, offer: Extract<PairingMessage, { type: "offer" }>, name: string): void {
+    const invitation = this.invitations.get(from) ?? this.begin(now, from);
+    if (!invitation) return;
+    const [{ nonce, declined }, { answer, approved }] = [invitation, offer];
+    const commitment = commitmentTo(nonce);
+    if (declined) {
+      invitation.heardAt = now;
+      this.lane.signal(from, { type: "decline" });
+      return;
+    }
+    if (answer?.commitment === commitment) {
+      const code = codeOf({ id: from, nonce: answer.nonce }, { id: this.lane.link.self, nonce });
+      invitation.partner ??= { id: from, name: offer.name, code, approved, confirmed: false, contested: false };
+      // Our nonce is out, so it must never serve for a second code. The invitation runs out, and a new one begins.
+      if (invitation.partner.code !== code) return;
+      invitation.partner = { ...invitation.partner, approved };
+    } else if (invitation.partner) {
+      return;
+    }
+    invitation.heardAt = now;
+    const { partner } = invitation;
+    const [confirmed, contested] = [partner?.confirmed ?? false, this.invitation?.contested ?? false];
+    this.lane.signal(from, { type: "request", name, commitment, nonce: partner && nonce, confirmed, contested });
+  }
+
+  private begin(now: number, from: StationId): Invitation | null {
+    if (this.invitations.size >= MAX_SPONSORS || !this.codes.take(now)) return null;
+    const invitation = { nonce: this.random(KEY_BYTES).toString("hex"), heardAt: now };
+    this.invitations.set(from, invitation);
+    return invitation;
+  }
+}

@@ -1,0 +1,28 @@
+import type { Command } from "../intercom/commands.ts";
+
+export type PageName = "main" | "talk" | "channel" | "web" | "problems" | "add" | "password";
+
+export interface Item {
+  /** Keeps the selection on its item while the list changes. */
+  readonly key: string;
+  readonly label: string;
+  /** Shown at the right. */
+  readonly value?: string;
+  /** Selected when the page opens. */
+  readonly current?: boolean;
+  /** A page to open, or a command that ends the visit. Null closes the menu. */
+  readonly action: PageName | Command | null;
+  /** The page on which the visit goes on after the command. */
+  readonly opens?: PageName;
+}
+
+export type Page =
+  | { readonly title: string; readonly items: readonly Item[] }
+  | { readonly title: string; readonly paragraphs: readonly string[] };
+
+export interface MenuOptions {
+  /** Offered even while nobody is in them. */
+  readonly channels: readonly string[];
+  /** Whether it can add stations and forget the password. */
+  readonly setUp: boolean;
+}

@@ -1,0 +1,63 @@
+import { createHash } from "node:crypto";
+import * as v from "valibot";
+import { Keyring, keyringOf, Secret, withRemovals } from "../pairing/keyring.ts";
+import type { StoredFile } from "./stored-file.ts";
+
+/** So that one start with a wrong passphrase, or with none, loses nothing. */
+const MAX_PAIRINGS = 4;
+
+const Pairing = v.object({
+  /** Names the passphrase that was set at the time, or is null if none was. */
+  configured: v.nullable(Secret),
+  keyring: v.nullable(Keyring),
+});
+export const PairingFile = v.object({ pairings: v.pipe(v.array(Pairing), v.maxLength(MAX_PAIRINGS)) });
+export type PairingFile = v.InferOutput<typeof PairingFile>;
+
+/** Keeps the keyring. What was done by pairing or by leaving stands for as long as the passphrase stays the same. */
+export class Pairings {
+  private all: PairingFile["pairings"] = [];
+  /** Undefined between two passphrases. */
+  private configured: string | null | undefined;
+
+  constructor(readonly file: StoredFile<PairingFile>) {}
+
+  async load(): Promise<void> {
+    this.all = (await this.file.load())?.pairings ?? [];
+  }
+
+  /** The keyring that goes with the passphrase's key. Later ones are saved under it. */
+  choose(passphraseKey: Buffer | null): Keyring | null {
+    this.configured = passphraseKey && createHash("sha256").update(passphraseKey).digest("hex");
+    const stored = this.all.find(({ configured }) => configured === this.configured);
+    return stored ? stored.keyring : passphraseKey && keyringOf(passphraseKey);
+  }
+
+  /** Saves nothing until the next `choose`. */
+  suspend(): void {
+    this.configured = undefined;
+  }
+
+  /** A backup's pairings, with the removals that were made since. A lost station must not come back with it. */
+  merged(restored: PairingFile | null): PairingFile {
+    const removalsUnder = (key: string): Keyring["removals"] =>
+      this.all.flatMap(({ keyring }) => (keyring?.key === key ? keyring.removals : []));
+    const theirs = (restored?.pairings ?? []).map(({ configured, keyring }) => ({
+      configured,
+      keyring: keyring && withRemovals(keyring, removalsUnder(keyring.key)),
+    }));
+    // One that goes with a passphrase counts only if the restored settings have that passphrase.
+    const ours = this.all.filter(
+      ({ configured }) => configured && !theirs.some((each) => each.configured === configured),
+    );
+    return { pairings: [...theirs, ...ours].slice(0, MAX_PAIRINGS) };
+  }
+
+  keep(keyring: Keyring | null): void {
+    const { configured } = this;
+    if (configured === undefined) return;
+    const others = this.all.filter((pairing) => pairing.configured !== configured);
+    this.all = [{ configured, keyring }, ...others].slice(0, MAX_PAIRINGS);
+    this.file.save({ pairings: this.all });
+  }
+}

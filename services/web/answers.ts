@@ -1,0 +1,127 @@
+// The shapes of the API's answers, for its OpenAPI document. The compiler holds them to what the routes return.
+import * as v from "valibot";
+import { LinkGrade } from "../group/schemas.ts";
+import type { LoggedEvent } from "../intercom/event-log.ts";
+import type { State } from "../intercom/state.ts";
+import type { Status } from "../intercom/status.ts";
+import { Partner } from "../pairing/exchange.ts";
+
+const [text, flag, number] = [v.string(), v.boolean(), v.number()];
+const maybeText = v.nullable(text);
+const texts = v.pipe(v.array(text), v.readonly());
+const Named = v.object({ id: text, name: text });
+const Dropouts = v.object({ input: number, output: number });
+
+const participant = {
+  ...Named.entries,
+  channel: text,
+  talking: flag,
+  muted: flag,
+  deafened: flag,
+  doNotDisturb: flag,
+  host: flag,
+  kicked: flag,
+  banned: flag,
+  silenced: flag,
+  link: v.nullable(LinkGrade),
+};
+
+export const StatusAnswer: v.GenericSchema<unknown, Status> = v.object({
+  ...participant,
+  volume: number,
+  target: maybeText,
+  buttonTarget: maybeText,
+  level: number,
+  missed: number,
+  relay: v.picklist(["absent", "off", "on"]),
+  dropouts: Dropouts,
+  paired: flag,
+  mixer: maybeText,
+  standby: maybeText,
+  peers: v.array(v.object({ ...participant, blocked: flag, browser: flag })),
+  hearing: v.array(v.object({ id: text, private: flag })),
+  blocked: texts,
+  bans: v.array(Named),
+  problems: texts,
+  mumble: v.literal("off"),
+});
+
+export const GroupAnswer = v.object({
+  paired: flag,
+  shutOut: flag,
+  /** The other stations of the group. */
+  stations: v.array(v.object({ ...Named.entries, online: flag })),
+  open: flag,
+  waiting: v.pipe(v.array(Partner), v.readonly()),
+  invitation: v.nullable(Partner),
+});
+export type GroupAnswer = v.InferOutput<typeof GroupAnswer>;
+
+export function groupAnswerOf({ id: self, membership, group: { roster } }: State): GroupAnswer {
+  const { paired, shutOut, open, waiting, invitation, members } = membership;
+  const stations = members
+    .filter(({ id }) => id !== self)
+    .map(({ id, name }) => ({ id, name, online: roster.members.some((member) => member.id === id) }));
+  return { paired, shutOut, stations, open, waiting, invitation };
+}
+
+export const EventsAnswer: v.GenericSchema<unknown, { events: LoggedEvent[] }> = v.object({
+  events: v.array(v.object({ serial: number, ageMs: number, text })),
+});
+
+export const LogsAnswer = v.object({ entries: v.array(v.looseObject({ time: text, level: text, message: text })) });
+
+export const ConfigAnswer = v.record(text, v.unknown(), "must be an object");
+
+const Value = v.union([text, number, flag, texts]);
+export const Field = v.object({
+  key: text,
+  help: text,
+  accepts: text,
+  /** A list is of the choices. */
+  control: v.union([v.picklist(["text", "number", "switch", "list", "secret"]), texts]),
+  value: Value,
+  default: Value,
+  restarts: maybeText,
+  /** Why the API cannot change it. */
+  locked: maybeText,
+  warning: maybeText,
+});
+export type Field = v.InferOutput<typeof Field>;
+export const FormAnswer = v.object({ fields: v.array(Field) });
+
+export const Diagnostics = v.object({
+  ...Named.entries,
+  version: text,
+  runtime: text,
+  board: text,
+  machine: text,
+  codec: text,
+  uptimeS: number,
+  memoryBytes: number,
+  processorS: number,
+  urls: texts,
+  voicePort: number,
+  link: v.nullable(v.object({ loss: number, roundTripMs: number })),
+  dropouts: Dropouts,
+  droppedPackets: number,
+  problems: texts,
+});
+export type Diagnostics = v.InferOutput<typeof Diagnostics>;
+
+export const Done = v.object({});
+
+/** What anyone may know before signing in. */
+export const Greeting = v.object({
+  name: text,
+  claimed: flag,
+  signedIn: flag,
+  /** Whether it has a button and a screen. */
+  hasPanel: flag,
+  localName: text,
+  https: v.nullable(v.object({ port: number, fingerprint: text })),
+});
+export type Greeting = v.InferOutput<typeof Greeting>;
+
+export const TicketAnswer = v.object({ ticket: text, byButton: flag, proven: flag });
+export type TicketAnswer = v.InferOutput<typeof TicketAnswer>;

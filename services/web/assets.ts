@@ -1,0 +1,74 @@
+import { join } from "node:path";
+
+const PAGE_FOLDER = join(import.meta.dir, "page");
+const TYPES: Record<string, string> = {
+  html: "text/html; charset=utf-8",
+  js: "text/javascript; charset=utf-8",
+  css: "text/css; charset=utf-8",
+  svg: "image/svg+xml",
+};
+
+interface Asset {
+  readonly type: string;
+  readonly tag: string;
+  readonly bytes: Uint8Array<ArrayBuffer>;
+  readonly zipped: Uint8Array<ArrayBuffer>;
+}
+
+async function assetOf(name: string, blob: Blob): Promise<Asset> {
+  const bytes = new Uint8Array(await blob.arrayBuffer());
+  const type = TYPES[name.slice(name.lastIndexOf(".") + 1)];
+  return { type, tag: `W/"${Bun.hash(bytes).toString(36)}"`, bytes, zipped: Bun.gzipSync(bytes, { level: 9 }) };
+}
+
+async function bundle(source: string): Promise<Blob> {
+  const { outputs } = await Bun.build({
+    entrypoints: [join(PAGE_FOLDER, source)],
+    target: "browser",
+    minify: true,
+    jsx: { runtime: "automatic", importSource: "preact", development: false },
+  });
+  return outputs[0];
+}
+
+/** The files of one page. Each is bundled when it is first asked for, so there is no build step to forget. */
+export class Assets {
+  private readonly made = new Map<string, Promise<Asset>>();
+  private readonly sources: Map<string, string>;
+
+  /** `script` is the page's entry point. */
+  constructor(script: string) {
+    this.sources = new Map([
+      ["/", "index.html"],
+      ["/icon.svg", "icon.svg"],
+      ["/page.css", "style/page.css"],
+      ["/page.js", script],
+      ["/capture.js", "sound/capture-worklet.ts"],
+    ]);
+  }
+
+  get paths(): string[] {
+    return [...this.sources.keys()];
+  }
+
+  async serve(path: string, { headers: asked }: Request): Promise<Response> {
+    const made = this.made.get(path) ?? this.make(path);
+    this.made.set(path, made);
+    const { type, tag, bytes, zipped } = await made;
+    const headers = { "content-type": type, "cache-control": "no-cache", etag: tag, vary: "accept-encoding" };
+    if (asked.get("if-none-match") === tag) return new Response(null, { status: 304, headers });
+    if (!/\bgzip\b/.test(asked.get("accept-encoding") ?? "")) return new Response(bytes, { headers });
+    return new Response(zipped, { headers: { ...headers, "content-encoding": "gzip" } });
+  }
+
+  private async make(path: string): Promise<Asset> {
+    const source = this.sources.get(path) ?? "";
+    try {
+      if (/\.(html|svg)$/.test(source)) return await assetOf(source, Bun.file(join(PAGE_FOLDER, source)));
+      return await assetOf(path, await bundle(source));
+    } catch (error) {
+      this.made.delete(path);
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,73 @@
+import { Alarm } from "../../hal/clock.ts";
+import { fold } from "../common/text.ts";
+import type { Intercom } from "../intercom/intercom.ts";
+import { statusOf } from "../intercom/status.ts";
+import { groupAnswerOf } from "./answers.ts";
+import type { Host } from "./host.ts";
+import type { ToPage } from "./live-messages.ts";
+
+/** Changes that come closer together than this are sent as one. */
+const GATHER_MS = 40;
+
+export type Shown = Pick<Host, "intercom" | "panel" | "events" | "clock">;
+
+/** Keeps one page up to date, sending only the parts that changed. */
+export class Feed {
+  private readonly sent = new Map<ToPage["type"], string>();
+  private readonly gather: Alarm;
+  private readonly unwatch: (() => void)[];
+  private eventsSent = -1;
+  private guest: { readonly intercom: Intercom; readonly unwatch: () => void } | null = null;
+
+  constructor(
+    private readonly shown: Shown,
+    private readonly send: (text: string) => void,
+  ) {
+    this.gather = new Alarm(shown.clock, () => this.flush());
+    this.unwatch = [shown.intercom.watch(this.touch), shown.panel.watch(this.touch)];
+    this.flush();
+  }
+
+  /** Also shows the page's own participant, or no longer. */
+  follow(intercom: Intercom | null): void {
+    this.guest?.unwatch();
+    this.guest = intercom && { intercom, unwatch: intercom.watch(this.touch) };
+    this.flush();
+  }
+
+  stop(): void {
+    for (const unwatch of this.unwatch) unwatch();
+    this.guest?.unwatch();
+    this.gather.clear();
+  }
+
+  private readonly touch = (): void => {
+    if (!this.gather.isSet) this.gather.set(GATHER_MS);
+  };
+
+  private flush(): void {
+    const { intercom, panel, events } = this.shown;
+    const { state } = intercom;
+    const named = [
+      state.channel,
+      ...panel.options.channels,
+      ...state.group.roster.members.map(({ channel }) => channel),
+    ];
+    const channels = [...Map.groupBy(named, fold).values()].map(([first]) => first);
+    const guest = this.guest?.intercom.state;
+    this.offer({
+      type: "view",
+      view: { status: statusOf(state), group: groupAnswerOf(state), link: state.link, channels },
+    });
+    this.offer({ type: "screen", screen: panel.picture.bytes.toBase64() });
+    this.offer({ type: "guest", guest: guest ? { status: statusOf(guest), notice: guest.notice } : null });
+    if (events.serial !== this.eventsSent) this.offer({ type: "events", events: events.list() });
+    this.eventsSent = events.serial;
+  }
+
+  private offer(message: ToPage): void {
+    const text = JSON.stringify(message);
+    if (text !== this.sent.get(message.type)) this.send(text);
+    this.sent.set(message.type, text);
+  }
+}

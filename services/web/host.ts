@@ -1,0 +1,44 @@
+// What the web service needs from the station around it.
+import type { Clock } from "../../hal/clock.ts";
+import type { Log, LogEntry } from "../common/log.ts";
+import type { EventLog } from "../intercom/event-log.ts";
+import type { Intercom } from "../intercom/intercom.ts";
+import type { Panel } from "../panel/panel.ts";
+import type { Contents } from "../storage/backup.ts";
+import type { Access } from "./access/access.ts";
+import type { Diagnostics, Field, Greeting } from "./answers.ts";
+import type { Guests } from "./guests.ts";
+
+/** A method that cannot do as it is asked throws `Refused`. */
+export interface Administration {
+  /** Nested, with secrets masked. */
+  config(): object;
+  form(): Field[];
+  /** Resolves once the change is on the card, and in effect. */
+  patchConfig(changes: Readonly<Record<string, unknown>>): Promise<void>;
+  diagnostics(): Diagnostics;
+  logs(): readonly LogEntry[];
+  backUp(): Promise<Contents>;
+  /** These two resolve just before the station restarts. */
+  restore(contents: Contents): Promise<void>;
+  reset(): Promise<void>;
+}
+
+export interface Host {
+  readonly intercom: Intercom;
+  readonly panel: Panel;
+  readonly events: EventLog;
+  readonly guests: Guests;
+  readonly access: Access;
+  readonly admin: Administration;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly hasPanel: boolean;
+  token(): string;
+  allowedHosts(): readonly string[];
+  https(): Greeting["https"];
+  /** Resolves once the keyring is on the card, or with the reason why it is not. */
+  keyringSaved(): Promise<string | null>;
+  /** For a station with no screen. Null takes the code away. */
+  showClaimCode(code: string | null): void;
+}

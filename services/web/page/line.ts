@@ -1,0 +1,138 @@
+import { useEffect, useState } from "preact/hooks";
+import type { LoggedEvent } from "../../intercom/event-log.ts";
+import type { FromPage, GuestView, Held, ToPage, View } from "../live-messages.ts";
+import { recheckSession } from "./api.ts";
+import { toast } from "./parts/toasts.tsx";
+
+const RETRY_MS = 1000;
+const ALIVE_MS = 500;
+/** The station says something every 2 s. */
+const SILENT_MS = 6000;
+/** The last syllable is still in the microphone's buffers when the finger lifts. */
+const TAIL_MS = 120;
+/** A third of a second of sound. */
+const MAX_WAITING_BYTES = 32_768;
+
+/** The WebSocket to a station, and the latest that came over it. It comes back by itself, but never holds a button again. */
+export class Line {
+  connected = false;
+  view: View | null = null;
+  guest: GuestView | null = null;
+  screen = "";
+  events: readonly (LoggedEvent & { readonly at: number })[] = [];
+  held: Held | null = null;
+  onSound: (samples: Int16Array) => void = () => undefined;
+  onOpen: () => void = () => undefined;
+  onError: () => void = () => undefined;
+  private socket: WebSocket | null = null;
+  private readonly watchers = new Set<() => void>();
+  private readonly timers = { retry: 0, silence: 0, alive: 0, tail: 0 };
+
+  constructor(private readonly path: string) {}
+
+  open(): void {
+    const socket = new WebSocket(`${location.origin.replace(/^http/, "ws")}${this.path}`);
+    this.socket = socket;
+    socket.binaryType = "arraybuffer";
+    socket.onopen = (): void => this.onOpen();
+    socket.onclose = (): void => this.retry();
+    socket.onmessage = ({ data }): void => {
+      this.expectWord();
+      if (typeof data === "string") this.take(JSON.parse(data));
+      else this.onSound(new Int16Array(data));
+    };
+    this.expectWord();
+  }
+
+  close(): void {
+    for (const timer of Object.values(this.timers)) clearTimeout(timer);
+    if (this.socket) Object.assign(this.socket, { onclose: null, onmessage: null, onopen: null }).close();
+    Object.assign(this, { socket: null, connected: false, guest: null, held: null });
+    this.notify();
+  }
+
+  send(message: FromPage): void {
+    if (this.socket?.readyState === WebSocket.OPEN) this.socket.send(JSON.stringify(message));
+  }
+
+  /** Sound leaves the browser only while a button is held. */
+  sendSound(samples: Int16Array<ArrayBuffer>): void {
+    if (this.held && this.socket && this.socket.bufferedAmount < MAX_WAITING_BYTES) this.socket.send(samples);
+  }
+
+  hold(what: Held, target?: string | null): void {
+    if (!this.connected) return;
+    this.endHold();
+    this.held = what;
+    this.send({ type: "hold", what, target });
+    this.timers.alive = window.setInterval(() => this.send({ type: "alive" }), ALIVE_MS);
+    this.notify();
+  }
+
+  release(): void {
+    if (!this.held) return;
+    clearTimeout(this.timers.tail);
+    this.timers.tail = window.setTimeout(() => {
+      this.send({ type: "release" });
+      this.endHold();
+    }, TAIL_MS);
+  }
+
+  watch(watcher: () => void): () => void {
+    this.watchers.add(watcher);
+    return () => void this.watchers.delete(watcher);
+  }
+
+  notify(): void {
+    for (const watcher of this.watchers) watcher();
+  }
+
+  private endHold(): void {
+    clearInterval(this.timers.alive);
+    clearTimeout(this.timers.tail);
+    this.held = null;
+    this.notify();
+  }
+
+  private expectWord(): void {
+    clearTimeout(this.timers.silence);
+    this.timers.silence = window.setTimeout(() => this.retry(), SILENT_MS);
+  }
+
+  private retry(): void {
+    this.close();
+    // A refused WebSocket does not say why.
+    recheckSession();
+    this.timers.retry = window.setTimeout(() => this.open(), RETRY_MS);
+  }
+
+  private take(message: ToPage): void {
+    if (message.type === "alive") return;
+    if (message.type === "view") Object.assign(this, { view: message.view, connected: true });
+    else if (message.type === "screen") this.screen = message.screen;
+    else if (message.type === "guest") this.guest = message.guest;
+    else if (message.type === "released") this.endHold();
+    else if (message.type === "events")
+      this.events = message.events.map((each) => ({ ...each, at: Date.now() - each.ageMs }));
+    else {
+      toast(message.error);
+      this.onError();
+    }
+    this.notify();
+  }
+}
+
+/** Keeps the line open, and the component up to date with it, for as long as the component is shown. */
+export function useLine(path: string): Line {
+  const [line] = useState(() => new Line(path));
+  const [, setTurn] = useState(0);
+  useEffect(() => {
+    const unwatch = line.watch(() => setTurn((turn) => turn + 1));
+    line.open();
+    return () => {
+      unwatch();
+      line.close();
+    };
+  }, [line]);
+  return line;
+}

@@ -1,0 +1,48 @@
+import { render, type VNode } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { Greeting } from "../answers.ts";
+import { request, takeKey } from "./api.ts";
+import { attempt } from "./parts/controls.tsx";
+import { Doorway } from "./parts/layout.tsx";
+import { Toasts } from "./parts/toasts.tsx";
+import { Claim } from "./screens/claim.tsx";
+import { SignIn } from "./screens/sign-in.tsx";
+import { Shell } from "./shell.tsx";
+
+const RETRY_MS = 2000;
+
+function App(): VNode {
+  const [greeting, setGreeting] = useState<Greeting | null>(null);
+  useEffect(() => {
+    let [retry, turn] = [0, 0];
+    const check = (): void => {
+      const own = ++turn;
+      clearTimeout(retry);
+      request<Greeting>("GET", "/auth/state").then(
+        (answer) => own === turn && setGreeting(answer),
+        () => {
+          if (own === turn) retry = window.setTimeout(check, RETRY_MS);
+        },
+      );
+    };
+    const token = takeKey();
+    addEventListener("session", check);
+    void attempt(token ? request("POST", "/auth/sign-in", { token }) : Promise.resolve()).then(check);
+  }, []);
+
+  if (greeting?.signedIn) return <Shell greeting={greeting} />;
+  if (greeting) return greeting.claimed ? <SignIn greeting={greeting} /> : <Claim greeting={greeting} />;
+  return (
+    <Doorway title="Holler">
+      <p class="searching">Connecting…</p>
+    </Doorway>
+  );
+}
+
+render(
+  <>
+    <App />
+    <Toasts />
+  </>,
+  document.body,
+);

@@ -1,0 +1,53 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Partner } from "../../../pairing/exchange.ts";
+import { api } from "../api.ts";
+import { Action } from "./controls.tsx";
+import { Code } from "./layout.tsx";
+
+function Invitation({ invitation: { name, code, confirmed, contested } }: { invitation: Partner }): VNode {
+  const answer = (yes: boolean): Promise<unknown> => api("POST", "/group/confirm", { code, confirmed: yes });
+  return (
+    <div class="stack">
+      <p>
+        <b>{name}</b> invites this station into its group, with this code:
+      </p>
+      <Code code={code} />
+      {contested && <p class="warning">Two stations invite this one. Stop adding stations at one of them.</p>}
+      <p>{confirmed ? "Now approve it at that station." : "Go on only if that station shows the same code."}</p>
+      <div class="row">
+        {!confirmed && (
+          <Action look="primary" run={() => answer(true)}>
+            The codes match
+          </Action>
+        )}
+        <Action run={() => answer(false)}>Decline</Action>
+      </div>
+    </div>
+  );
+}
+
+/** An unpaired station's two ways into a group. */
+export function Joining({ invitation }: { invitation: Partner | null }): VNode {
+  const [waiting, setWaiting] = useState(false);
+  const choice = (
+    <div class="stack">
+      <Action look="primary" run={() => api("POST", "/group")}>
+        Start a group
+      </Action>
+      <p class="quiet">If this is the first station in the house.</p>
+      <Action run={() => setWaiting(true)}>Join a group</Action>
+      <p class="quiet">If another station is set up already.</p>
+    </div>
+  );
+  const wait = (
+    <div class="stack">
+      <p>
+        On a station that is in the group, choose <b>Add a station</b>: on its page under Group, or in its knob's menu.
+      </p>
+      <p class="searching">Waiting for an invitation…</p>
+      <Action run={() => setWaiting(false)}>Back</Action>
+    </div>
+  );
+  return <div aria-live="polite">{invitation ? <Invitation invitation={invitation} /> : waiting ? wait : choice}</div>;
+}

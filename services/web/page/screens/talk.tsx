@@ -1,0 +1,129 @@
+import type { VNode } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { fold, MAX_NAME_LENGTH, sentence } from "../../../common/text.ts";
+import type { Status } from "../../../intercom/status.ts";
+import type { GuestView } from "../../live-messages.ts";
+import { Action, Choice, Form, Switch, TextField } from "../parts/controls.tsx";
+import { speakersOf } from "../parts/front-panel.tsx";
+import { HoldButton } from "../parts/hold-button.tsx";
+import { Icon } from "../parts/icons.tsx";
+import { Card } from "../parts/layout.tsx";
+import { SecureLink } from "../parts/secure-link.tsx";
+import { toast } from "../parts/toasts.tsx";
+import type { ScreenProps } from "./props.ts";
+
+const NOTICES: Partial<Record<string, string>> = {
+  unheard: "Nobody heard that: ",
+  refused: "Cannot talk: ",
+  limit: "The talk limit closed the microphone",
+};
+
+function situation(status: Status): string {
+  if (status.talking) return "You are on air";
+  if (status.hearing.some((speaker) => speaker.private)) return `${speakersOf(status)} is calling you`;
+  if (status.hearing.length > 0) return `${speakersOf(status)} is speaking`;
+  if (status.banned || status.kicked) return `You were ${status.banned ? "banned" : "kicked"} from ${status.channel}`;
+  if (status.silenced) return "The host has force-muted you";
+  return status.peers.length === 0 ? "Connecting…" : `Listening in ${status.channel}`;
+}
+
+function Handset({
+  guest: { status, notice },
+  line,
+  participant,
+  channels,
+}: ScreenProps & { guest: GuestView }): VNode {
+  const [toggles, setToggles] = useState(localStorage.getItem("toggles") === "true");
+  const told = useRef(notice?.serial);
+  useEffect(() => {
+    const text = notice && notice.serial !== told.current && NOTICES[notice.kind];
+    told.current = notice?.serial;
+    if (text) toast(text + notice.detail);
+  }, [notice]);
+  const { target, microphoneFault } = participant;
+  // A station that went offline stays chosen, so that what was meant for it does not go to all.
+  const gone = target !== null && !status.peers.some(({ id }) => id === target);
+  const targets: [string, string][] = [
+    ["", `Everyone in ${status.channel}`],
+    ...status.peers.map(({ id, name }): [string, string] => [id, `Only ${name}`]),
+    ...(gone ? [[target, "A station that is offline"] as [string, string]] : []),
+  ];
+  const offered = [status.channel, ...channels.filter((each) => fold(each) !== fold(status.channel))];
+  return (
+    <Card title={`You are ${status.name}`} aside={<Action run={() => participant.leave()}>Leave</Action>}>
+      <p class={status.talking || status.hearing.length > 0 ? "situation live" : "situation"} role="status">
+        {situation(status)}
+      </p>
+      {microphoneFault ? (
+        <p class="warning">You can only listen. {sentence(microphoneFault)}.</p>
+      ) : (
+        <HoldButton
+          class="round"
+          held={line.held === "talk"}
+          toggles={toggles}
+          disabled={!participant.canTalk}
+          press={() => line.hold("talk", target)}
+          release={() => line.release()}
+        >
+          <Icon name="talk" />
+          {toggles ? "Tap to talk" : "Hold to talk"}
+        </HoldButton>
+      )}
+      <Choice label="Talk to" value={target ?? ""} options={targets} set={(id) => participant.choose(id || null)} />
+      <Choice
+        label="Channel"
+        value={status.channel}
+        options={offered.map((each) => [each, each])}
+        set={(each) => participant.moveTo(each)}
+      />
+      {status.kicked && <Action run={() => participant.moveTo(status.channel)}>Join {status.channel} again</Action>}
+      <Switch
+        label="Tap to start and stop, instead of holding"
+        on={toggles}
+        set={(on) => {
+          localStorage.setItem("toggles", `${on}`);
+          setToggles(on);
+        }}
+      />
+    </Card>
+  );
+}
+
+export function Talk(props: ScreenProps): VNode {
+  const { line, participant, group, greeting } = props;
+  const join = ({ name }: Record<string, string>): void => {
+    localStorage.setItem("name", name);
+    void participant.join(name);
+  };
+  const entrance = !group.paired ? (
+    <p>
+      This station is in no group yet. <a href="#/group">Start or join one</a> first.
+    </p>
+  ) : participant.wanted ? (
+    <p class="searching">Joining…</p>
+  ) : (
+    <Form submit={isSecureContext ? "Join" : "Join and listen"} run={join}>
+      <p>
+        This browser joins the group under a name of its own. It hears the channel, and is heard while you hold the
+        button.
+      </p>
+      <TextField
+        label="Your name"
+        name="name"
+        defaultValue={localStorage.getItem("name") ?? (matchMedia("(pointer: coarse)").matches ? "Phone" : "Browser")}
+        maxLength={MAX_NAME_LENGTH}
+      />
+    </Form>
+  );
+  return (
+    <div class="stack narrow">
+      {line.guest ? <Handset {...props} guest={line.guest} /> : <Card title="Talk from this browser">{entrance}</Card>}
+      {!isSecureContext && (
+        <Card title="To talk, use the secure page">
+          <p>Browsers give the microphone only to HTTPS.</p>
+          <SecureLink https={greeting.https} />
+        </Card>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,80 @@
+import type { VNode } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { Greeting } from "../answers.ts";
+import { useLine } from "./line.ts";
+import { Participant } from "./participant.ts";
+import { Icon, type IconName } from "./parts/icons.tsx";
+import { Doorway, Heading } from "./parts/layout.tsx";
+import { Group } from "./screens/group.tsx";
+import { Home } from "./screens/home.tsx";
+import type { ScreenProps } from "./screens/props.ts";
+import { Settings } from "./screens/settings.tsx";
+import { System } from "./screens/system.tsx";
+import { Talk } from "./screens/talk.tsx";
+import { Welcome } from "./screens/welcome.tsx";
+
+const SCREENS: readonly { hash: string; title: string; icon: IconName; Screen(props: ScreenProps): VNode }[] = [
+  { hash: "#/", title: "Home", icon: "home", Screen: Home },
+  { hash: "#/talk", title: "Talk", icon: "talk", Screen: Talk },
+  { hash: "#/group", title: "Group", icon: "group", Screen: Group },
+  { hash: "#/settings", title: "Settings", icon: "settings", Screen: Settings },
+  { hash: "#/system", title: "System", icon: "system", Screen: System },
+];
+
+function useHash(): string {
+  const [, setHash] = useState(location.hash);
+  useEffect(() => {
+    const follow = (): void => setHash(location.hash);
+    addEventListener("hashchange", follow);
+    return () => removeEventListener("hashchange", follow);
+  }, []);
+  return location.hash;
+}
+
+/** The signed-in page: its bar, its navigation and the screen that the address names. */
+export function Shell({ greeting }: { greeting: Greeting }): VNode {
+  const [line, hash] = [useLine("/api/v1/live"), useHash()];
+  const [participant] = useState(() => new Participant(line));
+  useEffect(() => () => participant.leave(), [participant]);
+  const current = SCREENS.find((screen) => screen.hash === hash) ?? SCREENS[0];
+  const { view, connected, guest } = line;
+  const name = view?.status.name ?? greeting.name;
+  useEffect(() => {
+    document.title = `${current.title} · ${name} · Holler`;
+  }, [current, name]);
+
+  if (!view) {
+    return (
+      <Doorway title={name}>
+        <p class="searching">Connecting…</p>
+      </Doorway>
+    );
+  }
+  const props = { ...view, line, participant, greeting };
+  if (hash === "#/welcome") return <Welcome {...props} />;
+  return (
+    <>
+      <header>
+        <div class="bar">
+          <img src="/icon.svg" alt="Holler" width="32" height="32" />
+          <b class="grow name">{name}</b>
+          {view.status.talking && <span class="mark on-air">On air</span>}
+          {guest && <span class="mark live">Listening</span>}
+          <nav aria-label="Screens">
+            {SCREENS.map((screen) => (
+              <a key={screen.hash} href={screen.hash} aria-current={screen === current ? "page" : undefined}>
+                <Icon name={screen.icon} />
+                {screen.title}
+              </a>
+            ))}
+          </nav>
+        </div>
+        <div role="alert">{!connected && <p class="offline">The station does not answer. Trying again…</p>}</div>
+      </header>
+      <main class="stack">
+        <Heading text={current.title} hidden />
+        <current.Screen {...props} />
+      </main>
+    </>
+  );
+}

@@ -1,0 +1,108 @@
+// Debian's Chromium, with a file for its microphone and a private sound server for its speaker.
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { chromium } from "playwright-core";
+import { encodeWav } from "../../hal/audio/wav-file.ts";
+import { Pulse } from "./pulse.ts";
+import { eventually, fromS16 } from "./real-time.ts";
+
+export const PHONE = { width: 360, height: 740 };
+export const DESKTOP = { width: 1280, height: 800 };
+
+const AXE = readFileSync(Bun.resolveSync("axe-core/axe.min.js", import.meta.dir), "utf8");
+/** Set this to a folder to get a picture of every screen that the tests inspect. */
+const { HOLLER_SCREENSHOTS } = process.env;
+
+export class Chromium {
+  /** Uncaught errors, breaches of the content policy, and requests to anything but the page's own origin. */
+  faults = [];
+
+  /** The microphone plays `microphone` again and again. */
+  static async launch(home, microphone) {
+    const [pulse, file] = [new Pulse(home), join(home, "microphone.wav")];
+    writeFileSync(file, encodeWav(microphone));
+    await pulse.start();
+    const executablePath = Bun.which("chromium");
+    if (!executablePath) throw new Error("chromium is not installed");
+    const browser = await chromium.launch({
+      executablePath,
+      env: { ...pulse.env, PULSE_SINK: "speaker" },
+      ignoreDefaultArgs: ["--mute-audio"],
+      args: [
+        "--no-proxy-server",
+        "--use-fake-ui-for-media-stream",
+        "--use-fake-device-for-media-stream",
+        `--use-file-for-fake-audio-capture=${file}`,
+      ],
+    });
+    return Object.assign(new Chromium(), { pulse, browser });
+  }
+
+  /** A page with cookies of its own. */
+  async open(url, options = {}) {
+    const context = await this.browser.newContext({ viewport: PHONE, ignoreHTTPSErrors: true, ...options });
+    context.setDefaultTimeout(30_000);
+    context.on("weberror", (error) => this.faults.push(error.error().message));
+    context.on(
+      "console",
+      (message) => /Content Security|Trusted/.test(message.text()) && this.faults.push(message.text()),
+    );
+    context.on("request", (request) => {
+      if (new URL(request.url()).hostname !== new URL(url).hostname) this.faults.push(request.url());
+    });
+    const page = await context.newPage();
+    await page.goto(url);
+    return page;
+  }
+
+  /** Returns the function that ends the recording of its speaker, and gives the samples. */
+  async record() {
+    const format = ["--format=s16le", "--rate=48000", "--channels=1", "--latency-msec=50"];
+    const recorder = Bun.spawn(["parec", "-d", "speaker.monitor", ...format], { env: this.pulse.env });
+    const chunks = [];
+    const reading = (async () => {
+      for await (const chunk of recorder.stdout) chunks.push(chunk);
+    })();
+    await eventually(() => chunks.length > 0);
+    return async () => {
+      recorder.kill();
+      await reading;
+      return fromS16(Buffer.concat(chunks));
+    };
+  }
+
+  async closePages() {
+    for (const context of this.browser.contexts()) await context.close();
+  }
+
+  async close() {
+    await this.browser.close();
+    await this.pulse.stop();
+  }
+}
+
+/** Throws unless the screen is free of axe's findings and of sideways scrolling, at both widths and in both schemes. */
+export async function inspect(page, name) {
+  const [before, found] = [page.viewportSize(), []];
+  await page.evaluate(AXE);
+  for (const viewport of [PHONE, DESKTOP]) {
+    for (const colorScheme of ["light", "dark"]) {
+      await page.setViewportSize(viewport);
+      await page.emulateMedia({ colorScheme });
+      const { violations } = await page.evaluate("axe.run()");
+      const where = `${name}-${viewport.width}-${colorScheme}`;
+      for (const { id, impact, nodes } of violations) found.push(`${where}: ${id} (${impact}) ${nodes[0].html}`);
+      if (await page.evaluate("document.documentElement.scrollWidth > innerWidth")) found.push(`${where}: too wide`);
+      if (!HOLLER_SCREENSHOTS) continue;
+      mkdirSync(HOLLER_SCREENSHOTS, { recursive: true });
+      await page.screenshot({ path: join(HOLLER_SCREENSHOTS, `${where}.png`), fullPage: true, caret: "initial" });
+    }
+  }
+  await page.setViewportSize(before);
+  await page.emulateMedia({ colorScheme: "light" });
+  if (found.length > 0) throw new Error(found.join("\n"));
+}
+
+export const button = (page, name) => page.getByRole("button", { name, exact: true });
+export const see = (page, text) => page.getByText(text).first().waitFor();
+export const goTo = (page, name) => page.getByRole("navigation").getByRole("link", { name }).click();

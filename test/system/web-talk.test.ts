@@ -1,0 +1,166 @@
+// Recorded speech between Chromium's microphone and speaker, and real stations.
+import { afterAll, afterEach, beforeAll, expect, test } from "bun:test";
+import { button, Chromium, DESKTOP, goTo, inspect, see } from "../support/chromium.ts";
+import { OTHER_SENTENCE, SENTENCE, traceSpeech } from "../support/human-speech.ts";
+import { enterLab, Lan } from "../support/lan.ts";
+import { quiet } from "../support/pipe-room.ts";
+import { eventually, HOLLER } from "../support/real-time.ts";
+import { scratchFolders } from "../support/scratch.ts";
+import { concat, peak, share, silence } from "../support/sound.ts";
+import { agreement, TOKEN } from "../support/station-process.ts";
+
+const scratch = scratchFolders();
+const LOOP = concat([SENTENCE, silence(400)]);
+/** Long enough to hold the whole sentence, wherever in its loop the microphone is. */
+const HOLD_MS = (2 * LOOP.length) / 48 + 300;
+let [chromium, lan] = [null, null];
+
+beforeAll(async () => {
+  await enterLab();
+  chromium = await Chromium.launch(scratch(), LOOP);
+}, 60_000);
+afterEach(async () => {
+  await chromium.closePages();
+  await lan?.close();
+  lan = null;
+  expect(chromium.faults.splice(0)).toEqual([]);
+}, 60_000);
+afterAll(() => chromium.close(), 60_000);
+
+function shareOf(spoken, heard) {
+  const found = share(traceSpeech(spoken, heard, heard.length / 48));
+  if (process.env.HOLLER_SCREENSHOTS) console.log(`share of the speech that arrived: ${found}`);
+  return found;
+}
+
+async function hold(page, control, ms) {
+  await control.hover();
+  await page.mouse.down();
+  await Bun.sleep(ms);
+  await page.mouse.up();
+}
+
+async function joinedHouse(secure = true) {
+  lan = await Lan.create(scratch());
+  const patient = { "audio.jitter_min_ms": 150 };
+  const rooms = await lan.start({ Hall: patient, Kitchen: { ...patient, "mixer.priority": 90 }, Garage: patient });
+  await agreement(rooms);
+  const { fingerprint } = await eventually(() => rooms[0].logged("serving HTTPS"));
+  const page = await chromium.open(`http://${rooms[0].host}:8080/#key=${TOKEN}`);
+  await goTo(page, "Talk");
+  expect((await page.locator(".fingerprint").innerText()).replace(/\s/g, "")).toBe(fingerprint.replaceAll(":", ""));
+  if (secure) await page.getByRole("link", { name: "Open the secure page" }).click();
+  if (secure) await page.waitForURL(`https://${rooms[0].host}:8443/#/talk`);
+  await page.getByLabel("Your name").fill("Phone");
+  return { page, rooms };
+}
+
+async function join(page) {
+  await page.getByRole("button", { name: /^Join/ }).click();
+  await see(page, "Listening in home");
+}
+
+const phoneAt = async (room) => (await room.status()).peers.find(({ name }) => name === "Phone");
+
+test("the browser's microphone comes out of other stations' speakers, and theirs out of its own", async () => {
+  const { page, rooms } = await joinedHouse();
+  const [hall, kitchen, garage] = rooms;
+  await inspect(page, "talk-join");
+  await join(page);
+  await Bun.sleep(1000);
+  expect([peak(garage.heard()), (await phoneAt(garage)).browser]).toEqual([0, true]);
+
+  garage.mark();
+  await hold(page, button(page, "Hold to talk"), HOLD_MS);
+  await quiet(rooms);
+  expect(shareOf(SENTENCE, garage.heard())).toBeGreaterThan(0.9);
+  expect((await hall.status()).talking).toBe(false);
+
+  // It goes on listening on another screen.
+  await goTo(page, "Home");
+  const stop = await chromium.record();
+  await garage.talk(OTHER_SENTENCE);
+  await Bun.sleep(1500);
+  expect(shareOf(OTHER_SENTENCE, await stop())).toBeGreaterThan(0.9);
+
+  await button(page, "Actions for Kitchen").click();
+  await button(page, "Call from this browser").click();
+  for (const room of rooms) room.mark();
+  await button(page, "Hold to talk").focus();
+  await page.keyboard.down("Space");
+  await eventually(() => peak(kitchen.heard()) > 0.1);
+  await inspect(page, "talk-on-air");
+  await page.keyboard.up("Space");
+  await quiet(rooms);
+  expect([peak(hall.heard()), peak(garage.heard())]).toEqual([0, 0]);
+});
+
+test("a connection that dies, and a tab that closes, each release the button", async () => {
+  const { page, rooms } = await joinedHouse();
+  const [hall, , garage] = rooms;
+  await join(page);
+  const press = async () => {
+    await button(page, "Hold to talk").hover();
+    await page.mouse.down();
+    await eventually(async () => (await phoneAt(garage))?.talking);
+  };
+  await press();
+  // Only the browser's packets vanish: the station itself stays in the group.
+  await hall.ip("route add blackhole 10.77.0.254/32");
+  await eventually(async () => (await phoneAt(garage))?.talking === false);
+  await see(page, "The station does not answer");
+  await hall.ip("route delete blackhole 10.77.0.254/32");
+  await see(page, "Listening in home");
+  expect((await phoneAt(garage)).talking).toBe(false);
+
+  await page.mouse.up();
+  await press();
+  await page.close();
+  await eventually(async () => (await phoneAt(garage)) === undefined);
+  await quiet([garage]);
+});
+
+test("without HTTPS the page can listen, and says how to talk", async () => {
+  const { page, rooms } = await joinedHouse(false);
+  await join(page);
+  await see(page, "You can only listen");
+  await inspect(page, "talk-plain");
+  const stop = await chromium.record();
+  await rooms[1].talk(OTHER_SENTENCE);
+  await Bun.sleep(1500);
+  expect(shareOf(OTHER_SENTENCE, await stop())).toBeGreaterThan(0.9);
+});
+
+test("the demo's link opens three panels; speech into one comes back from another", async () => {
+  const demo = Bun.spawn([...HOLLER, "demo", "--serve", "yes", "--out", scratch()], { stderr: "inherit" });
+  try {
+    let shown = "";
+    for await (const text of demo.stdout.pipeThrough(new TextDecoderStream()).values({ preventCancel: true })) {
+      shown += text;
+      if (shown.includes("Ctrl-C")) break;
+    }
+    const [link] = /http:\S+/.exec(shown);
+    const page = await chromium.open(link, { viewport: DESKTOP });
+    const room = (name) => page.getByRole("region", { name });
+    await see(page, "mixing for the others");
+    await button(room("Kitchen"), "Hold to talk").focus();
+    await page.keyboard.down("Space");
+    for (const name of ["Hall", "Garage"]) await see(room(name), "Hears Kitchen");
+    await Bun.sleep(HOLD_MS);
+    const stop = await chromium.record();
+    await page.keyboard.up("Space");
+    await Bun.sleep(HOLD_MS + 1500);
+    expect(shareOf(SENTENCE, await stop())).toBeGreaterThan(0.9);
+
+    await page.keyboard.down("Space");
+    await see(room("Hall"), "Hears Kitchen");
+    await inspect(page, "demo");
+    await page.keyboard.up("Space");
+    const [own] = await Promise.all([page.context().waitForEvent("page"), room("Garage").getByRole("link").click()]);
+    await see(own, "3 online");
+    await see(await chromium.open(link.replace(/key=./, "key=!")), "Open the whole link");
+  } finally {
+    demo.kill("SIGINT");
+    expect(await demo.exited).toBe(0);
+  }
+});

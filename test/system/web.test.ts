@@ -1,0 +1,226 @@
+// The page in Debian's Chromium, against real stations on a LAN of network namespaces.
+import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "bun:test";
+import { appendFileSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { button, Chromium, goTo, inspect, see } from "../support/chromium.ts";
+import { enterLab, Lan } from "../support/lan.ts";
+import { claimCode, Owner, PASSWORD } from "../support/owner.ts";
+import { eventually, ROOT } from "../support/real-time.ts";
+import { scratchFolders } from "../support/scratch.ts";
+import { tone } from "../support/sound.ts";
+import { agreement, TOKEN } from "../support/station-process.ts";
+
+const scratch = scratchFolders();
+const MARKUP = `<img src=x onerror="throw 1"> & Co`;
+let [chromium, lan] = [null, null];
+
+beforeAll(async () => {
+  await enterLab();
+  chromium = await Chromium.launch(scratch(), tone(500, 1000));
+}, 60_000);
+beforeEach(async () => {
+  lan = await Lan.create(scratch());
+});
+afterEach(async () => {
+  await chromium.closePages();
+  await lan.close();
+  expect(chromium.faults.splice(0)).toEqual([]);
+}, 60_000);
+afterAll(() => chromium.close(), 60_000);
+
+const urlOf = ({ host, webPort }) => `http://${host}:${webPort}/`;
+const signedIn = (station) => chromium.open(`${urlOf(station)}#key=${TOKEN}`);
+const field = (page, label) => page.getByLabel(label, { exact: true });
+
+async function passwordAndName(page, name) {
+  await field(page, "Password").fill(PASSWORD);
+  await field(page, "The same again").fill(PASSWORD);
+  await page.keyboard.press("Enter");
+  await field(page, "Name").fill(name);
+  if (name === "Hall") await inspect(page, "name");
+  await button(page, "Save the name").click();
+  await see(page, "Put it in a group");
+}
+
+test("from the first visit, through pairing, to a setting that outlives kill -9", async () => {
+  const blank = { name: "raspberrypi", "group.passphrase": "" };
+  const [hall, kitchen] = [await lan.add("hall", { ...blank, board: "pi" }), await lan.add("kitchen", blank)];
+  hall.holler = [process.execPath, join(ROOT, "test", "support", "wired-station.ts")];
+  await Promise.all([hall.start(), kitchen.start()]);
+  await eventually(() => hall.logged("serving HTTPS"));
+
+  const first = await chromium.open(urlOf(hall));
+  await first.getByText("This page is not encrypted").click();
+  await inspect(first, "first-visit");
+  await button(first, "I am at the station").click();
+  await see(first, "three times");
+  await inspect(first, "proof");
+  hall.child.kill("SIGUSR2");
+  await see(first, "Choose a password");
+  await inspect(first, "password");
+  await passwordAndName(first, "Hall");
+  await inspect(first, "start-or-join");
+  await button(first, "Start a group").click();
+  await see(first, "No other station is online");
+
+  const second = await chromium.open(urlOf(kitchen));
+  await button(second, "I am at the station").click();
+  await field(second, "Code").fill("WRONG");
+  await button(second, "Continue").click();
+  await see(second, "not the code on the station's screen");
+  await inspect(second, "proof-by-file");
+  await field(second, "Code").fill((await claimCode(kitchen)).toLowerCase());
+  await button(second, "Continue").click();
+  await passwordAndName(second, "Küche");
+  await button(second, "Join a group").click();
+  await inspect(second, "waiting");
+
+  await goTo(first, "Group");
+  await button(first, "Add a station").click();
+  await see(first, "Küche is waiting");
+  await see(second, "Hall invites this station");
+  expect(await first.locator(".code").innerText()).toBe(await second.locator(".code").innerText());
+  await inspect(first, "approve");
+  await inspect(second, "invitation");
+  await button(first, "Approve Küche").click();
+  await button(second, "The codes match").click();
+  await see(second, "2 online");
+  await agreement([hall, kitchen]);
+
+  appendFileSync(kitchen.config, "# by hand\n");
+  await goTo(second, "Settings");
+  await see(second, "What other stations call this one");
+  await inspect(second, "settings");
+  await field(second, "Find a setting").fill("talk limit");
+  const limit = second.getByLabel("audio.talk_limit_s");
+  await limit.fill("a lot");
+  await button(second, "Save").click();
+  await see(second, "Nothing was saved");
+  await second.locator("[aria-invalid=true]:focus").waitFor();
+  expect(await second.locator('[id="about-audio.talk_limit_s"]').innerText()).toContain(
+    "must be a whole number from 1 to 3600",
+  );
+  await inspect(second, "settings-error");
+  await limit.fill("45");
+  await second.keyboard.press("Enter");
+  await see(second, /^Saved$/);
+
+  await kitchen.stop("SIGKILL");
+  await see(second, "The station does not answer");
+  await goTo(second, "Home");
+  await inspect(second, "offline");
+  await kitchen.start(true);
+  await second.getByText("The station does not answer").first().waitFor({ state: "detached" });
+  await second.reload();
+  await goTo(second, "Settings");
+  expect(await limit.inputValue()).toBe("45");
+  expect(readFileSync(kitchen.config, "utf8")).toContain("# by hand\n");
+  await agreement([hall, kitchen]);
+
+  await button(first, "Remove Küche").click();
+  await inspect(first, "remove");
+  await button(first, "Remove and change the key").click();
+  await goTo(second, "Group");
+  await see(second, "changed its key without this station");
+  await button(second, "Leave this group").click();
+  await inspect(second, "leave");
+  await button(second, "Leave the group").click();
+  await see(second, "Hall invites this station");
+});
+
+test("Home shows the house live, keeps markup as text, and moderates by keyboard", async () => {
+  const [hall] = await lan.start({ hall: { name: "Hall", "relay.pin": 12 } });
+  await agreement([hall]);
+  const others = [];
+  for (const settings of [{ name: MARKUP }, { name: "Garage" }, { name: "W".repeat(64), channel: "outside" }]) {
+    others.push(await (await lan.add(`other${others.length}`, settings)).start());
+  }
+  const [odd, garage] = others;
+  await agreement([hall, ...others]);
+  const page = await signedIn(hall);
+  await odd.ptt(true);
+  await page.locator("li", { hasText: MARKUP }).getByText("Speaking").waitFor();
+  await page.getByRole("img", { name: `${MARKUP} is speaking` }).waitFor();
+  await inspect(page, "home");
+  await odd.ptt(false);
+  expect(await page.locator("main img").count()).toBe(0);
+
+  await button(page, "Turn the knob left").click();
+  await see(page, "Volume: 95");
+  await button(page, "Actions for Garage").focus();
+  await page.keyboard.press("Enter");
+  await button(page, "Hold to call from Hall").focus();
+  await page.keyboard.down("Space");
+  await eventually(async () => (await garage.status()).hearing[0]?.private);
+  await page.keyboard.up("Space");
+  await eventually(async () => !(await hall.status()).talking);
+  for (const mark of ["blocked", "silenced", "banned"]) {
+    await page.keyboard.press("Tab");
+    await page.keyboard.press("Space");
+    await eventually(async () => (await hall.status()).peers.find(({ id }) => id === garage.id)[mark]);
+  }
+  await inspect(page, "actions");
+  await page.keyboard.press("Escape");
+  await page.locator('[aria-label="Actions for Garage"]:focus').waitFor();
+  await see(page, "Garage was banned from home");
+  await garage.stop();
+  await button(page, "Lift the ban on Garage").click();
+  await button(page, `Actions for ${MARKUP}`).click();
+  await button(page, "Kick from home").click();
+  await eventually(async () => (await odd.status()).kicked);
+  expect((await hall.status()).bans).toEqual([]);
+});
+
+test("the sound check, sign-in, backup, factory reset and restore work from the page", async () => {
+  const [hall] = await lan.start({ hall: { name: "Hall", "audio.input": "tone" } });
+  await new Owner(hall).claim();
+  const { id } = hall;
+  const page = await chromium.open(urlOf(hall));
+  await field(page, "Password").fill("wrong");
+  await page.keyboard.press("Enter");
+  await see(page, "not this station's password");
+  await inspect(page, "sign-in");
+  await field(page, "Password").fill(PASSWORD);
+  await page.keyboard.press("Enter");
+
+  await goTo(page, "Settings");
+  await button(page, "Test the speaker").click();
+  await eventually(() => hall.heard().some((sample) => sample > 0.1));
+  await button(page, "Test the microphone").click();
+  await see(page, "-15 dB");
+  for (const summary of await page.locator("details:not([open]) > summary").elementHandles())
+    await summary.evaluate((each) => each.click());
+  await inspect(page, "settings-all");
+  await goTo(page, "System");
+  await eventually(async () => !(await hall.status()).talking);
+  await see(page, "station started");
+  await see(page, id);
+  await inspect(page, "system");
+
+  const perform = async (task, submit, fields = {}) => {
+    await button(page, task).click();
+    await field(page, "This station's password").fill(PASSWORD);
+    for (const [label, value] of Object.entries(fields))
+      await field(page, label)[label === "Backup file" ? "setInputFiles" : "fill"](value);
+    await inspect(page, task.toLowerCase().replaceAll(" ", "-"));
+    await button(page, submit).click();
+  };
+  const backup = join(scratch(), "backup.json");
+  const [download] = await Promise.all([page.waitForEvent("download"), perform("Back up", "Download the backup")]);
+  await download.saveAs(backup);
+  await perform("Change the password", "Change it", { "New password": PASSWORD, "The same again": PASSWORD });
+  await see(page, "The password is changed");
+  await perform("Factory reset", "Erase this station");
+  await see(page, "has no owner yet");
+  await new Owner(await hall.restarted()).claim();
+  await page.reload();
+  await field(page, "Password").fill(PASSWORD);
+  await page.keyboard.press("Enter");
+  await goTo(page, "Home");
+  await see(page, "Not in a group yet");
+  await inspect(page, "home-unpaired");
+  await goTo(page, "System");
+  await perform("Restore", "Restore and restart", { "Backup file": backup, "The backup's password": PASSWORD });
+  await see(page, "Sign in to Hall");
+  expect(await (await hall.restarted(2)).status()).toMatchObject({ id, paired: true });
+});
