@@ -2,7 +2,7 @@
 import { expect, test } from "bun:test";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { mustRun, ROOT } from "../support/real-time.ts";
+import { mustRun, ROOT, readUntil } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
 
 const scratch = scratchFolders();
@@ -26,11 +26,25 @@ function project() {
   return folder;
 }
 
+/** The page is bundled where it is installed, so that must work too. */
+async function expectServedDemo(command, options) {
+  const demo = Bun.spawn(command, { ...options, detached: true });
+  try {
+    const shown = await readUntil(demo.stdout, "Ctrl-C");
+    expect(shown).toContain(DEMO_ENDING);
+    expect(await (await fetch(new URL("/page.js", /http:\S+/.exec(shown)[0]))).text()).toContain("Hold to talk");
+  } finally {
+    // As a terminal does: to the launcher and to what it started.
+    process.kill(-demo.pid, "SIGINT");
+    await demo.exited;
+  }
+}
+
 test("from `npm pack`, with only Node and no install scripts", async () => {
   const [cwd, env] = [project(), machineWith(["node", "npm"])];
   const tarball = await mustRun(["npm", "pack", "--silent", "--pack-destination", cwd], { cwd: ROOT });
   await mustRun(["npm", "install", "--ignore-scripts", `./${tarball.trim()}`], { cwd, env });
-  expect(await mustRun([join(cwd, "node_modules/.bin/holler"), "demo"], { cwd, env })).toContain(DEMO_ENDING);
+  await expectServedDemo([join(cwd, "node_modules/.bin/holler"), "demo", "--serve", "yes"], { cwd, env });
 });
 
 test("from a git URL, with only Node", async () => {
@@ -43,5 +57,5 @@ test("from a clone, with only Bun", async () => {
   const [cwd, env] = [scratch(), machineWith(["bun"])];
   await mustRun(["git", "clone", ROOT, cwd]);
   await mustRun(["bun", "install"], { cwd, env });
-  expect(await mustRun(["bun", "start"], { cwd, env })).toContain(DEMO_ENDING);
+  await expectServedDemo(["bun", "start"], { cwd, env });
 });

@@ -95,7 +95,8 @@ export async function inspect(page, name) {
       if (await page.evaluate("document.documentElement.scrollWidth > innerWidth")) found.push(`${where}: too wide`);
       if (!HOLLER_SCREENSHOTS) continue;
       mkdirSync(HOLLER_SCREENSHOTS, { recursive: true });
-      await page.screenshot({ path: join(HOLLER_SCREENSHOTS, `${where}.png`), fullPage: true, caret: "initial" });
+      const fullPage = await page.evaluate("!document.querySelector('dialog, [aria-invalid=true]')");
+      await page.screenshot({ path: join(HOLLER_SCREENSHOTS, `${where}.png`), fullPage, caret: "initial" });
     }
   }
   await page.setViewportSize(before);

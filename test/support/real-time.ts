@@ -15,6 +15,16 @@ export async function eventually(check, limitMs = 30_000) {
   }
 }
 
+/** Leaves the stream open, so that its writer can go on. */
+export async function readUntil(stream, wanted) {
+  let shown = "";
+  for await (const text of stream.pipeThrough(new TextDecoderStream()).values({ preventCancel: true })) {
+    shown += text;
+    if (shown.includes(wanted)) return shown;
+  }
+  throw new Error(`it ended without saying ${wanted}: ${shown}`);
+}
+
 export async function execute(command, options = {}) {
   const child = Bun.spawn(command, { stdout: "pipe", stderr: "pipe", ...options });
   const [stdout, stderr, exitCode] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);

@@ -5,6 +5,7 @@ import { encode } from "fast-png";
 import { HEIGHT, WIDTH } from "../../hal/display/picture.ts";
 import { choose, hold, push, speak, turn } from "./hands.ts";
 import { houseOf } from "./house.ts";
+import { invite, UNPAIRED } from "./pairing.ts";
 import { ROOT } from "./real-time.ts";
 import { babble } from "./sound.ts";
 
@@ -48,6 +49,15 @@ async function tour() {
   await choose(Kitchen, 1, 1);
   await speak(Kitchen, babble(3, 300));
   take();
+  await house.run(5000);
+  const Shed = house.add("Shed", UNPAIRED);
+  await choose(Kitchen, 5);
+  await invite(Kitchen, Shed);
+  await turn(Kitchen, 1);
+  take();
+  pictures.push(Shed.panel.picture);
+  Shed.intercom.report({ type: "claim", claim: { serial: 1, code: "K7WM3XPD", byButton: true, proven: false } });
+  pictures.push(Shed.panel.picture);
   return pictures;
 }
 

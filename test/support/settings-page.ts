@@ -6,13 +6,14 @@ import { KEYS, settingOf } from "../../appliance/settings/schema.ts";
 import { ROOT } from "./real-time.ts";
 
 export const SETTINGS_PAGE = join(ROOT, "docs", "settings.md");
-const HEADING = "| Key | Takes | Default | Meaning |\n| --- | --- | --- | --- |\n";
+const HEADING = "| Key | Takes | Default | A change | Meaning |\n| --- | --- | --- | --- | --- |\n";
 
 export function withCurrentTable(page) {
   const rows = KEYS.map((key) => {
     const setting = settingOf(key);
     const fallback = setting.found ?? `\`${tomlValue(setting.fallback)}\``;
-    return `| \`${key}\` | ${setting.kind.accepts} | ${fallback} | ${helpOf(setting)} |\n`;
+    const change = setting.fileOnly ? "file only" : setting.restarts ? `restarts ${setting.restarts}` : "live";
+    return `| \`${key}\` | ${setting.kind.accepts} | ${fallback} | ${change} | ${helpOf(setting)} |\n`;
   });
   return page.replace(/^\| Key \|.*\n(\|.*\n)*/m, () => HEADING + rows.join(""));
 }

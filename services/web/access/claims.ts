@@ -14,7 +14,7 @@ const QUIET_MS = 60_000;
 const BUTTON_RATE = { perSecond: 1 / 3600, burst: 6 };
 const MAX_TICKETS = 16;
 /** None of these looks like another. Eight give 36 bits. */
-const LETTERS = "ACDEFHJKLMNPRTUVWXY34679";
+const LETTERS = "ACDEFHJKLMNPRTUWXY34679";
 const CODE_LENGTH = 8;
 
 interface Ticket {

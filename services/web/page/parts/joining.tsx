@@ -15,7 +15,7 @@ function Invitation({ invitation: { name, code, confirmed, contested } }: { invi
       <Code code={code} />
       {contested && <p class="warning">Two stations invite this one. Stop adding stations at one of them.</p>}
       <p>{confirmed ? "Now approve it at that station." : "Go on only if that station shows the same code."}</p>
-      <div class="row">
+      <div class="pairs">
         {!confirmed && (
           <Action look="primary" run={() => answer(true)}>
             The codes match

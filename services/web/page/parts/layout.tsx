@@ -1,6 +1,8 @@
 import type { ComponentChildren, VNode } from "preact";
 import { useEffect, useId, useRef } from "preact/hooks";
+import { inHalves } from "../../../common/text.ts";
 import { Icon } from "./icons.tsx";
+import { Toasts } from "./toasts.tsx";
 
 interface Titled {
   readonly title: string;
@@ -63,14 +65,12 @@ export function Dialog({ title, onClose, children }: Titled & { onClose(): void 
         </button>
       </div>
       {children}
+      {/* The page's own is out of reach while a dialog is open. */}
+      <Toasts />
     </dialog>
   );
 }
 
 export function Code({ code }: { code: string }): VNode {
-  return (
-    <strong class="code">
-      {code.slice(0, code.length >> 1)} {code.slice(code.length >> 1)}
-    </strong>
-  );
+  return <strong class="code">{inHalves(code)}</strong>;
 }

@@ -11,8 +11,8 @@ export function SecureLink({ https }: Pick<Greeting, "https">): VNode {
   return (
     <div class="stack">
       <p>
-        Your browser will warn that the connection is not private. That is because the station made its own certificate,
-        and no authority vouches for it. Choose <b>Advanced</b> or <b>Show details</b>, and go on.
+        There, your browser will warn that the connection is not private. That is because the station made its own
+        certificate, and no authority vouches for it. Choose <b>Advanced</b> or <b>Show details</b>, and go on.
       </p>
       <p>
         To be sure that it is your station, compare the SHA-256 fingerprint in the browser's certificate details with
@@ -32,7 +32,10 @@ export function PlainWarning({ https }: Pick<Greeting, "https">): VNode | null {
   return (
     <details class="aside">
       <summary>This page is not encrypted</summary>
-      <SecureLink https={https} />
+      <div class="stack">
+        <p>Others on this network could read a password that you type here. The station also has a secure page.</p>
+        <SecureLink https={https} />
+      </div>
     </details>
   );
 }

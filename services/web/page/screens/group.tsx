@@ -26,7 +26,7 @@ function Waiting({ station }: { station: Partner }): VNode {
       </p>
       <Code code={code} />
       <p>{adviceFor(station)}</p>
-      <div class="row">
+      <div class="pairs">
         {!approved && (
           <Action look="primary" label={`Approve ${name}`} run={() => decide(true)}>
             Approve

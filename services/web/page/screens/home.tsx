@@ -86,16 +86,13 @@ export function Home(props: ScreenProps): VNode {
         </p>
       ))}
       <div class="columns">
-        <div class="stack">
-          {group.paired ? (
-            <Stations {...props} />
-          ) : (
-            <Card title="Not in a group yet">
-              <Joining invitation={group.invitation} />
-            </Card>
-          )}
-          <Events {...props} />
-        </div>
+        {group.paired ? (
+          <Stations {...props} />
+        ) : (
+          <Card title="Not in a group yet">
+            <Joining invitation={group.invitation} />
+          </Card>
+        )}
         <div class="stack">
           <Card title="Front panel">
             <FrontPanel
@@ -107,6 +104,7 @@ export function Home(props: ScreenProps): VNode {
           </Card>
           <Controls {...props} />
         </div>
+        <Events {...props} />
       </div>
     </>
   );

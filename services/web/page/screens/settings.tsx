@@ -92,6 +92,7 @@ export function Settings(props: ScreenProps): VNode {
               <summary>{titleOf(section)}</summary>
               {shown
                 .filter((field) => sectionOf(field) === section)
+                .sort((a, b) => Number(a.locked !== null) - Number(b.locked !== null))
                 .map((field) => (
                   <SettingField
                     key={field.key}

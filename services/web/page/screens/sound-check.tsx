@@ -12,7 +12,7 @@ export function SoundCheck({ line, status }: ScreenProps): VNode {
   const decibels = Math.max(FLOOR_DB, Math.round(20 * Math.log10(status.level)));
   return (
     <Card title="Sound check">
-      <div class="row">
+      <div class="pairs">
         <Action run={() => api("POST", "/speaker-test")}>Test the speaker</Action>
         <HoldButton class="" toggles held={testing} press={() => line.hold("meter")} release={() => line.release()}>
           Test the microphone

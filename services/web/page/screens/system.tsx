@@ -39,7 +39,7 @@ function rowsOf(facts: Diagnostics, { greeting: { https }, status }: ScreenProps
     ["Running for", durationOf(facts.uptimeS)],
     ["Memory", `${Math.round(facts.memoryBytes / 2 ** 20)} MB`],
     ["Id", facts.id],
-    ["Addresses", facts.urls.join("\n") || "None"],
+    ["Addresses", facts.urls.join("\n").replaceAll("http://", "") || "None"],
     ["Voice", `UDP port ${facts.voicePort}; ${facts.codec}`],
     ["Link to the mixer", status.mixer === status.id ? "This station mixes" : toMixer],
     ["Sound dropouts", `${dropouts.input} in, ${dropouts.output} out`],

@@ -66,7 +66,7 @@ function Handset({
           release={() => line.release()}
         >
           <Icon name="talk" />
-          {toggles ? "Tap to talk" : "Hold to talk"}
+          {toggles ? (line.held ? "Tap to stop" : "Tap to talk") : "Hold to talk"}
         </HoldButton>
       )}
       <Choice label="Talk to" value={target ?? ""} options={targets} set={(id) => participant.choose(id || null)} />
