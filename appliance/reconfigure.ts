@@ -11,11 +11,10 @@ async function refit(station: Station, before: Settings, restarts: ReadonlySet<S
   const newSound = !options.onSound && (restarts.has("sound") || settings.board !== before.board);
   if (newSound) {
     await intercom.send({ type: "release" });
-    // This also frees the amplifier's pin, which the panel may want now.
-    await voice.call({
-      type: "reopen",
-      sound: { ...soundSetupOf(before), input: "none", output: "none", amplifier: null },
-    });
+    const [old, { amplifier }] = [soundSetupOf(before), soundSetupOf(settings)];
+    // The panel may want the amplifier's old pin now.
+    const kept = Bun.deepEquals(old.amplifier, amplifier) ? amplifier : null;
+    await voice.call({ type: "reopen", sound: { ...old, input: "none", amplifier: kept } });
   }
   if (newPanel) await panel.refit(options.createBoard(settings));
   const fault = newSound ? await voice.call({ type: "reopen", sound: soundSetupOf(settings) }) : null;

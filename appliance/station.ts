@@ -185,7 +185,9 @@ export class Station {
 
   private async run({ secretKey, rulings, peers }: Stored): Promise<void> {
     const { settings, keyring, voice, intercom, options } = this;
-    const sound = options.onSound ? "streamed" : soundSetupOf(settings);
+    const sound = options.onSound
+      ? "streamed"
+      : soundSetupOf({ ...settings, "audio.input": "none", "audio.output": "none" });
     const setup = {
       secretKey,
       keyring,
@@ -197,6 +199,10 @@ export class Station {
     voice.spawn();
     const error = await voice.call({ type: "start", setup });
     if (error) throw new Error(error);
+    const fault = options.onSound ? null : await voice.call({ type: "reopen", sound: soundSetupOf(settings) });
+    // An owner mends settings on the page, so that must come up.
+    if (fault && !intercom.state.access.claimed) throw new Error(fault);
+    intercom.report({ type: "fault", part: "sound", fault });
     // Before anything can ask for a press.
     this.panel.start();
     this.panelStarted.resolve();

@@ -34,6 +34,10 @@ export class TokenBuckets {
 
   constructor(private readonly rate: Rate) {}
 
+  has(now: number, key: string): boolean {
+    return this.buckets.get(key)?.has(now) ?? true;
+  }
+
   take(now: number, key: string): boolean {
     const bucket = this.buckets.get(key) ?? new TokenBucket(this.rate);
     setBounded(this.buckets, key, bucket, MAX_BUCKETS);

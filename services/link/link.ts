@@ -47,6 +47,7 @@ export class Link {
   constructor(
     private readonly settings: HandshakeSettings,
     private readonly listener: LinkListener,
+    private readonly maxPeers = MAX_PEERS,
   ) {
     this.self = stationIdOf(settings.identity.publicKey);
     this.handshakes = new Handshakes(settings);
@@ -167,7 +168,7 @@ export class Link {
       this.sessions.set(session.localIndex, session);
       this.forget(peer.sessions.splice(0, peer.sessions.length - SESSIONS_PER_PEER));
     }
-    setBounded(this.peers, session.peer, peer, MAX_PEERS, (evicted) => this.forget(evicted.sessions));
+    setBounded(this.peers, session.peer, peer, this.maxPeers, (evicted) => this.forget(evicted.sessions));
     return peer;
   }
 

@@ -6,6 +6,9 @@ import type { HandshakeSettings } from "../link/handshakes.ts";
 import type { StationId } from "../link/keys.ts";
 import { Link } from "../link/link.ts";
 
+/** Each may leave half a long message in memory, and they need not be members. */
+const MAX_PEERS = { pairing: 24, catchUp: 64 };
+
 export type LaneSettings = Omit<HandshakeSettings, "groupKey">;
 
 export interface LaneListener<Message> {
@@ -40,6 +43,7 @@ export class Lane<Message extends object> {
         onMessage,
         onStranger: () => undefined,
       },
+      MAX_PEERS[name],
     );
   }
 

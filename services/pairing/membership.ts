@@ -14,12 +14,17 @@ import type { MembershipRequest, MembershipView } from "./view.ts";
 const NOT_PAIRED = "this station is in no group; start one or join one first";
 const NOBODY: Known = [];
 
+/** A mixer of an earlier release drops `guest` and `link`. Then only a priority shows that it is no browser. */
+function isStation({ guest, link, priority }: Member): boolean {
+  return !guest && (link !== undefined || priority > 0);
+}
+
 /** Holds the group's keys, and is the one place where they change: by pairing, by a removal, or by catching up. */
 export class Membership {
   readonly pairing: Pairing;
   private current: Keyring | null = null;
   private catchUp: CatchUp | null = null;
-  private shutOut = false;
+  private refused = false;
   private learntFrom: readonly Member[] = [];
   private readonly gossip: Gossip;
 
@@ -51,7 +56,10 @@ export class Membership {
   }
 
   get view(): MembershipView {
-    const { current, shutOut } = this;
+    const { current } = this;
+    // With company, it may as well be the one that refused us which has been led astray.
+    const shutOut =
+      this.refused && !this.group.roster.members.some((each) => each.id !== this.link.self && !each.guest);
     const { sponsor, newcomer } = this.pairing;
     return {
       paired: current !== null,
@@ -121,7 +129,8 @@ export class Membership {
     this.learntFrom = members;
     // A removed station lingers in rosters for a moment. Only a session shows that it was paired again.
     const removed = this.current.removals.map(({ id }) => id);
-    const belongs = ({ id, guest }: Member): boolean => !guest && (!removed.includes(id) || this.link.isLinked(id));
+    const belongs = (member: Member): boolean =>
+      isStation(member) && (!removed.includes(member.id) || this.link.isLinked(member.id));
     this.learn(now, members.filter(belongs));
   }
 
@@ -134,7 +143,7 @@ export class Membership {
     const sameGroup = keyring?.key === before?.key;
     this.current = keyring;
     if (sameGroup && keyring?.removals.length === before?.removals.length) return;
-    this.shutOut = false;
+    this.refused = false;
     this.link.rekey(keyring ? groupKeyOf(keyring) : this.settings.random(KEY_BYTES));
     if (!sameGroup) this.catchUp = keyring && this.catchUpFor(keyring);
   }
@@ -145,7 +154,7 @@ export class Membership {
       keyring,
       onRemovals: (now, removals) => this.adopt(now, withRemovals(keyring(), removals)),
       onRefused: () => {
-        this.shutOut = true;
+        this.refused = true;
       },
     });
   }
@@ -154,7 +163,7 @@ export class Membership {
     if (keyring.removals.length >= MAX_REMOVALS) {
       return `this group has removed ${MAX_REMOVALS} stations, which is the limit; start a new one`;
     }
-    const present = this.group.roster.members.filter(({ guest }) => !guest);
+    const present = this.group.roster.members.filter(isStation);
     const all = new Set([this.link.self, ...[...keyring.members, ...present].map((member) => member.id)]);
     all.delete(id);
     const secret = this.settings.random(KEY_BYTES).toString("hex");

@@ -19,6 +19,8 @@ interface Invitation {
 export class Newcomer {
   private readonly invitations = new Map<StationId, Invitation>();
   private readonly codes = new TokenBucket(CODE_RATE);
+  /** Until when an offer that there was no room for counts as a rival. */
+  private crowdedUntil: number | null = null;
 
   constructor(
     private readonly lane: PairingLane,
@@ -26,8 +28,9 @@ export class Newcomer {
   ) {}
 
   get invitation(): Partner | null {
-    const [first, second] = [...this.invitations.values()].flatMap(({ partner }) => partner ?? []);
-    return first ? { ...first, contested: second !== undefined } : null;
+    const open = [...this.invitations.values()].filter(({ declined }) => !declined);
+    const first = open.find(({ partner }) => partner)?.partner;
+    return first ? { ...first, contested: open.length > 1 || this.crowdedUntil !== null } : null;
   }
 
   decide(code: string, confirmed: boolean): string | null {
@@ -49,6 +52,7 @@ export class Newcomer {
   }
 
   advance(now: number): void {
+    if (now > (this.crowdedUntil ?? now)) this.crowdedUntil = null;
     for (const [id, { heardAt }] of this.invitations) if (now - heardAt > SILENT_MS) this.invitations.delete(id);
   }
 
@@ -78,7 +82,10 @@ export class Newcomer {
   }
 
   private begin(now: number, from: StationId): Invitation | null {
-    if (this.invitations.size >= MAX_SPONSORS || !this.codes.take(now)) return null;
+    if (this.invitations.size >= MAX_SPONSORS || !this.codes.take(now)) {
+      this.crowdedUntil = now + SILENT_MS;
+      return null;
+    }
     const invitation = { nonce: this.random(KEY_BYTES).toString("hex"), heardAt: now };
     this.invitations.set(from, invitation);
     return invitation;

@@ -44,6 +44,8 @@ function isBusy({ press, missed, hearing, doNotDisturb }: State): boolean {
 /** A station's face. It shows the state on any board, and turns the knob into commands. */
 export class Panel {
   picture = new Picture();
+  /** For those who look from afar. It lacks the code that proves that one does not. */
+  remotePicture = this.picture;
   private menu: Menu | null = null;
   private popup: Popup | null = null;
   private screen = { name: "", since: 0 };
@@ -115,11 +117,15 @@ export class Panel {
   }
 
   /** Resolves once the knob has had its effect. */
-  async operate(event: KnobEvent): Promise<void> {
+  async operate(event: KnobEvent, by: "hand" | "remote" = "remote"): Promise<void> {
     this.wake();
     const commands = this.commandsFor(event, this.intercom.state);
     if (this.menu) this.alarms.menu.set(MENU_MS);
-    const answers = commands.map((command) => this.intercom.send(command));
+    const answers = commands.map((command) =>
+      command.type === "forget-password" && by !== "hand"
+        ? { message: "only the real knob can do that" }
+        : this.intercom.send(command),
+    );
     this.draw();
     const refusal = (await Promise.all(answers)).find(Boolean);
     if (!refusal) return;
@@ -155,7 +161,7 @@ export class Panel {
     if (event.type === "fault") this.parts.add(event.part);
     if (event.type === "button") this.onButton(event.pressed);
     else if (event.type === "fault" || event.type === "pulse-ended") this.intercom.report(event);
-    else void this.operate(event);
+    else void this.operate(event, "hand");
   }
 
   private onButton(pressed: boolean): void {
@@ -236,6 +242,12 @@ export class Panel {
     const canvas = new Canvas({ now, since: this.screen.since, awake });
     draw(canvas);
     this.picture = canvas.picture;
+    this.remotePicture = canvas.picture;
+    if (name === "claim" && state.access.claim) {
+      const masked = new Canvas({ now, since: this.screen.since, awake });
+      drawClaim(masked, { ...state.access.claim, code: "--------" });
+      this.remotePicture = masked.picture;
+    }
     for (const viewer of this.viewers) viewer();
     this.board.showPicture(canvas.picture, !awake);
     this.alarms.redraw.set(Math.ceil(canvas.redrawInMs));

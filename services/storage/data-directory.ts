@@ -96,8 +96,8 @@ export class DataDirectory {
     const identity = (await this.identity.load()) ?? { secretKey: randomBytes(KEY_BYTES).toString("hex") };
     this.identity.save(identity);
     await this.identity.flush();
-    await this.pairings.load();
     this.remembered = (await this.peers.load())?.peers ?? [];
+    await this.pairings.load(this.remembered);
     return {
       secretKey: Buffer.from(identity.secretKey, "hex"),
       preferences: (await this.preferences.load()) ?? NO_PREFERENCES,

@@ -1,8 +1,8 @@
 import type { AudioInput, AudioOutput } from "../../hal/audio/device.ts";
 import { GeneratedInput, NullOutput, SILENCE } from "../../hal/audio/generated.ts";
 import { StreamedInput, StreamedOutput } from "../../hal/audio/streamed.ts";
-import { openSound } from "./sound.ts";
-import type { Samples, SoundEvent, ThreadSetup } from "./thread-messages.ts";
+import { openMicrophone, openSpeaker } from "./sound.ts";
+import type { Samples, SoundEvent, SoundSetup, ThreadSetup } from "./thread-messages.ts";
 
 function none(): { input: AudioInput; output: AudioOutput } {
   return { input: new GeneratedInput(SILENCE), output: new NullOutput() };
@@ -11,6 +11,7 @@ function none(): { input: AudioInput; output: AudioOutput } {
 /** The engine's microphone and speaker. What is behind them can be exchanged while it runs. */
 export class Devices {
   private current = none();
+  private outputName = "";
 
   readonly input: AudioInput = {
     read: (now, into) => this.current.input.read(now, into),
@@ -25,15 +26,18 @@ export class Devices {
 
   constructor(private readonly tell: (event: SoundEvent | Samples) => void) {}
 
-  /** The old ones are closed first, as the new ones may be the same card. */
+  /** Throws if a WAV file cannot be used, after it has opened the other device. */
   async open(setup: ThreadSetup["sound"]): Promise<void> {
-    await this.close();
-    for (const part of ["input", "output", "amplifier"] as const) this.tell({ type: "fault", part, fault: null });
-    const send = (samples: Int16Array): void => this.tell({ type: "samples", samples });
-    this.current =
-      setup === "streamed"
-        ? { input: new StreamedInput(), output: new StreamedOutput(send) }
-        : await openSound(setup, this.tell);
+    if (setup === "streamed") {
+      const send = (samples: Int16Array): void => this.tell({ type: "samples", samples });
+      this.current = { input: new StreamedInput(), output: new StreamedOutput(send) };
+      return;
+    }
+    try {
+      this.changeInput(setup);
+    } finally {
+      await this.changeOutput(setup);
+    }
   }
 
   stream(samples: Int16Array): void {
@@ -45,5 +49,25 @@ export class Devices {
     this.current = none();
     input.close();
     await output.close();
+  }
+
+  /** The old one is closed first, as the new one may be the same card. */
+  private changeInput(setup: SoundSetup): void {
+    this.current.input.close();
+    this.current.input = none().input;
+    this.tell({ type: "fault", part: "input", fault: null });
+    this.current.input = openMicrophone(setup, this.tell);
+  }
+
+  /** One that stays the same stays open, or a recording would begin again. */
+  private async changeOutput(setup: SoundSetup): Promise<void> {
+    const [name, old] = [JSON.stringify([setup.output, setup.amplifier]), this.current.output];
+    if (name === this.outputName) return;
+    this.outputName = "";
+    this.current.output = none().output;
+    await old.close();
+    for (const part of ["output", "amplifier"] as const) this.tell({ type: "fault", part, fault: null });
+    this.current.output = await openSpeaker(setup, this.tell);
+    this.outputName = name;
   }
 }

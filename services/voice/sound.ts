@@ -33,12 +33,19 @@ function dropoutsOf(part: "input" | "output", tell: Tell): () => void {
   };
 }
 
-/** Opens a station's microphone and speaker, and tells what happens to them. */
-export async function openSound(setup: SoundSetup, tell: Tell): Promise<{ input: AudioInput; output: AudioOutput }> {
-  const input = openInput(setup.input, faultsOf("input", tell), setup.microphone, dropoutsOf("input", tell));
+export function openMicrophone(setup: SoundSetup, tell: Tell): AudioInput {
+  return openInput(setup.input, faultsOf("input", tell), setup.microphone, dropoutsOf("input", tell));
+}
+
+export async function openSpeaker(setup: SoundSetup, tell: Tell): Promise<AudioOutput> {
   const output = await openOutput(setup.output, faultsOf("output", tell), dropoutsOf("output", tell));
-  if (!setup.amplifier) return { input, output };
+  if (!setup.amplifier) return output;
   const { chip, pin } = setup.amplifier;
   const amplifier = { gpio: kernelGpio(chip), clock: REAL_CLOCK, pin, report: faultsOf("amplifier", tell) };
-  return { input, output: new AmplifiedOutput(output, amplifier) };
+  return new AmplifiedOutput(output, amplifier);
+}
+
+/** Opens a station's microphone and speaker, and tells what happens to them. */
+export async function openSound(setup: SoundSetup, tell: Tell): Promise<{ input: AudioInput; output: AudioOutput }> {
+  return { input: openMicrophone(setup, tell), output: await openSpeaker(setup, tell) };
 }

@@ -59,7 +59,7 @@ export class Feed {
       type: "view",
       view: { status: statusOf(state), group: groupAnswerOf(state), link: state.link, channels },
     });
-    this.offer({ type: "screen", screen: panel.picture.bytes.toBase64() });
+    this.offer({ type: "screen", screen: panel.remotePicture.bytes.toBase64() });
     this.offer({ type: "guest", guest: guest ? { status: statusOf(guest), notice: guest.notice } : null });
     if (events.serial !== this.eventsSent) this.offer({ type: "events", events: events.list() });
     this.eventsSent = events.serial;

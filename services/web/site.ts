@@ -62,6 +62,9 @@ export class Site {
   }
 
   private async answer(request: Request, server: Server): Promise<Response | undefined> {
+    const address = server.requestIP(request)?.address ?? "";
+    if (!this.gate.mayTryToken({ request, address }))
+      return failure(429, "too many wrong tokens came from this address", { "retry-after": "1" });
     // A page that rebinds a name cannot know the token, so a script may use any name.
     const isScript = this.gate.hasToken(request) && !request.headers.has("origin");
     const fault = (isScript ? null : hostFault(request, this.host.allowedHosts())) ?? originFault(request);
@@ -70,7 +73,7 @@ export class Site {
     const identity = this.gate.identify(request);
     if (path.startsWith(API) && identity === null) return unauthorised();
     if (path === `${API}/live` && identity !== null) return this.upgrade(request, server, identity);
-    this.addresses.set(request, server.requestIP(request)?.address ?? "");
+    this.addresses.set(request, address);
     return this.app.fetch(request);
   }
 

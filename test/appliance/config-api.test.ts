@@ -154,6 +154,9 @@ test("live keys, and a restart of the sound, the panel or the web service, leave
   await eventually(async () => (await kitchen.status()).peers[0].name === "Flur");
   await kitchen.ptt(true);
   await eventually(() => toneMs(samplesOf(readWav(recording)), 440) > 300);
+  await kitchen.ptt(false);
+  await hall.call("PATCH", "/config", { audio: { input_gain_db: 3 } });
+  expect(toneMs(samplesOf(readWav(recording)), 440)).toBeGreaterThan(300);
   expect([hall.logged("hearing") !== undefined, kitchen.logged("station left"), hall.logged("station left")]).toEqual([
     true,
     undefined,
@@ -188,6 +191,19 @@ test("a new passphrase and a new token count at once", async () => {
   await eventually(async () => (await kitchen.status()).peers.length === 0);
   await kitchen.call("PATCH", "/config", { group: { passphrase: "another five random words here" } });
   await agreement([hall, kitchen]);
-  await hall.call("PATCH", "/config", { web: { token: null } });
+  const browser = new Owner(hall);
+  await browser.send("POST", "/auth/sign-in", { token: TOKEN });
+  expect((await browser.send("PATCH", "/api/v1/config", { web: { token: null } })).code).toBe(200);
   await expect(hall.status()).rejects.toThrow("401");
+  expect((await browser.send("GET", "/api/v1/status")).code).toBe(401);
+});
+
+test("a claimed station whose WAV file has gone still starts, and can be mended", async () => {
+  const hall = await station().start();
+  await new Owner(hall).claim();
+  await hall.stop();
+  hall.settings["audio.input"] = "wav:/no/such.wav";
+  expect((await (await hall.start()).status()).problems).toEqual([expect.stringContaining("cannot play /no/such.wav")]);
+  await hall.call("PATCH", "/config", { audio: { input: "tone" } });
+  expect((await hall.status()).problems).toEqual([]);
 });

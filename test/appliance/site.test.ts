@@ -214,3 +214,26 @@ test("a factory reset needs the password, leaves no secret, and keeps the wiring
   await owner.claim();
   expect(await owner.send("GET", "/api/v1/status")).toMatchObject({ paired: false, relay: "off" });
 });
+
+test("a fifth browser and a thirty-third socket are refused, until one leaves", async () => {
+  const hall = await station().start();
+  const lines = [];
+  for (let count = 0; count < 5; count++) {
+    const owner = new Owner(hall);
+    await owner.send("POST", "/auth/sign-in", { token: TOKEN });
+    lines.push(await owner.connect());
+    lines[count].send({ type: "join", name: `Phone ${count}` });
+    await eventually(() => lines[count].latest.guest?.guest ?? lines[count].latest.error);
+  }
+  expect(lines.map(({ latest }) => latest.error?.error)).toEqual([
+    ...new Array(4),
+    expect.stringContaining("its limit"),
+  ]);
+  const connectScript = () => new Owner(hall).connect({ authorization: `Bearer ${TOKEN}` });
+  while (lines.length < 33) lines.push(await connectScript());
+  expect(lines.findIndex(({ closed }) => closed !== null)).toBe(32);
+  lines[0].socket.close();
+  await eventually(async () => (await connectScript()).closed === null);
+  lines[4].send({ type: "join", name: "Phone 4" });
+  await eventually(() => lines[4].latest.guest.guest);
+});

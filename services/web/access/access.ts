@@ -1,4 +1,4 @@
-import { createHash, randomBytes, timingSafeEqual } from "node:crypto";
+import { createHash, timingSafeEqual } from "node:crypto";
 import * as v from "valibot";
 import type { StoredFile } from "../../storage/stored-file.ts";
 
@@ -54,15 +54,13 @@ export class Access {
     return fault;
   }
 
-  /** Returns the secret for its cookie. */
-  async openSession(): Promise<string> {
-    const secret = randomBytes(32).toString("base64url");
+  /** Keeps a session open under this secret. */
+  async openSession(secret: string): Promise<void> {
     const session = {
       digest: digestOf(secret).toString("hex"),
       expires: Math.floor(this.dateNow() / 1000) + SESSION_S,
     };
     await this.keep({ ...this.content, sessions: [...this.content.sessions, session].slice(-MAX_SESSIONS) });
-    return secret;
   }
 
   isSession(secret: string): boolean {

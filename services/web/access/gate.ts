@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import type { Clock } from "../../../hal/clock.ts";
 import { TokenBucket, TokenBuckets } from "../../common/token-bucket.ts";
 import type { StationId } from "../../link/keys.ts";
@@ -8,6 +9,9 @@ const GUESS_RATE = { perSecond: 1 / 12, burst: 10 };
 /** Anyone on a LAN can take many addresses. */
 const OVERALL_GUESS_RATE = { perSecond: 1 / 2, burst: 30 };
 
+/** Roomy, so that one script with an old token does not hold up another on the same machine. */
+const WRONG_TOKEN_RATE = { perSecond: 2, burst: 200 };
+
 function isSecure(request: Request): boolean {
   return request.url.startsWith("https:");
 }
@@ -16,6 +20,7 @@ function isSecure(request: Request): boolean {
 export class Gate {
   private readonly guesses = new TokenBuckets(GUESS_RATE);
   private readonly allGuesses = new TokenBucket(OVERALL_GUESS_RATE);
+  private readonly wrongTokens = new TokenBuckets(WRONG_TOKEN_RATE);
   /** Cookies know no ports, so the id keeps stations on one host apart. A plain page cannot touch the second. */
   private readonly names: readonly [plain: string, secure: string];
 
@@ -34,13 +39,21 @@ export class Gate {
     return given !== undefined && isSameSecret(Buffer.from(given, "latin1"), this.token());
   }
 
+  /** Counts a wrong token. Past the limit even the right one fails, or guessing would still tell them apart. */
+  mayTryToken({ request, address }: Caller): boolean {
+    if (!/^Bearer /i.test(request.headers.get("authorization") ?? "")) return true;
+    const now = this.clock.now();
+    return this.hasToken(request) ? this.wrongTokens.has(now, address) : this.wrongTokens.take(now, address);
+  }
+
   /** A secret that stands for the caller for as long as it is let in, or null if it is not. */
   identify(request: Request): string | null {
     return this.hasToken(request) ? this.token() : (this.sessionsOf(request).at(0) ?? null);
   }
 
   stillAdmits(identity: string): boolean {
-    return this.access.isSession(identity) || isSameSecret(identity, this.token());
+    const [cookie] = identity.split(" ");
+    return this.secretsOf(cookie).includes(identity) || isSameSecret(identity, this.token());
   }
 
   /** Throws if there have been too many tries at a secret. */
@@ -61,9 +74,12 @@ export class Gate {
     if (!isSameSecret(token, this.token())) throw new Refused(403, "that is not this station's token");
   }
 
-  async signIn({ request }: Caller): Promise<Response> {
+  /** A session that the token opened is bound to it, and ends when it changes. */
+  async signIn({ request }: Caller, byToken = false): Promise<Response> {
+    const cookie = randomBytes(32).toString("base64url");
     await this.access.closeSessions(this.sessionsOf(request));
-    return this.withCookie(request, await this.access.openSession(), SESSION_S);
+    await this.access.openSession(byToken ? `${cookie} ${this.token()}` : cookie);
+    return this.withCookie(request, cookie, SESSION_S);
   }
 
   async signOut({ request }: Caller): Promise<Response> {
@@ -73,7 +89,13 @@ export class Gate {
 
   private sessionsOf({ headers }: Request): string[] {
     const cookies = new Bun.CookieMap(headers.get("cookie") ?? "");
-    return this.names.flatMap((name) => cookies.get(name) ?? []).filter((secret) => this.access.isSession(secret));
+    return this.names.flatMap((name) => cookies.get(name) ?? []).flatMap((cookie) => this.secretsOf(cookie));
+  }
+
+  private secretsOf(cookie: string): string[] {
+    return cookie.includes(" ")
+      ? []
+      : [cookie, `${cookie} ${this.token()}`].filter((secret) => this.access.isSession(secret));
   }
 
   private withCookie(request: Request, value: string, maxAge: number): Response {

@@ -4,6 +4,7 @@ import type { FromPage, GuestView, Held, ToPage, View } from "../live-messages.t
 import { recheckSession } from "./api.ts";
 import { toast } from "./parts/toasts.tsx";
 
+const SIGNED_OUT = 4401;
 const RETRY_MS = 1000;
 const ALIVE_MS = 500;
 /** The station says something every 2 s. */
@@ -16,6 +17,8 @@ const MAX_WAITING_BYTES = 32_768;
 /** The WebSocket to a station, and the latest that came over it. It comes back by itself, but never holds a button again. */
 export class Line {
   connected = false;
+  /** The station does not answer. A socket that closed only because its session was renewed does not count. */
+  lost = false;
   view: View | null = null;
   guest: GuestView | null = null;
   screen = "";
@@ -35,7 +38,7 @@ export class Line {
     this.socket = socket;
     socket.binaryType = "arraybuffer";
     socket.onopen = (): void => this.onOpen();
-    socket.onclose = (): void => this.retry();
+    socket.onclose = ({ code }): void => this.retry(code !== SIGNED_OUT);
     socket.onmessage = ({ data }): void => {
       this.expectWord();
       if (typeof data === "string") this.take(JSON.parse(data));
@@ -96,10 +99,11 @@ export class Line {
 
   private expectWord(): void {
     clearTimeout(this.timers.silence);
-    this.timers.silence = window.setTimeout(() => this.retry(), SILENT_MS);
+    this.timers.silence = window.setTimeout(() => this.retry(true), SILENT_MS);
   }
 
-  private retry(): void {
+  private retry(lost: boolean): void {
+    this.lost = lost;
     this.close();
     // A refused WebSocket does not say why.
     recheckSession();
@@ -108,7 +112,7 @@ export class Line {
 
   private take(message: ToPage): void {
     if (message.type === "alive") return;
-    if (message.type === "view") Object.assign(this, { view: message.view, connected: true });
+    if (message.type === "view") Object.assign(this, { view: message.view, connected: true, lost: false });
     else if (message.type === "screen") this.screen = message.screen;
     else if (message.type === "guest") this.guest = message.guest;
     else if (message.type === "released") this.endHold();

@@ -37,7 +37,7 @@ export function Shell({ greeting }: { greeting: Greeting }): VNode {
   const [participant] = useState(() => new Participant(line));
   useEffect(() => () => participant.leave(), [participant]);
   const current = SCREENS.find((screen) => screen.hash === hash) ?? SCREENS[0];
-  const { view, connected, guest } = line;
+  const { view, lost, guest } = line;
   const name = view?.status.name ?? greeting.name;
   useEffect(() => {
     document.title = `${current.title} · ${name} · Holler`;
@@ -69,7 +69,7 @@ export function Shell({ greeting }: { greeting: Greeting }): VNode {
             ))}
           </nav>
         </div>
-        <div role="alert">{!connected && <p class="offline">The station does not answer. Trying again…</p>}</div>
+        <div role="alert">{lost && <p class="offline">The station does not answer. Trying again…</p>}</div>
       </header>
       <main class="stack">
         <Heading text={current.title} hidden />

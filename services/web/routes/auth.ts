@@ -93,7 +93,7 @@ export function authRoutes(host: Host, gate: Gate, claims: Claims): Route[] {
           throw error;
         }
         log("info", "signed in", { address: caller.address });
-        return gate.signIn(caller);
+        return gate.signIn(caller, token !== undefined);
       },
     }),
     route("POST", "/sign-out", { summary: "Sign out", answer: Done, handle: (_, caller) => gate.signOut(caller) }),

@@ -83,7 +83,7 @@ export function intercomRoutes({ intercom, panel, events }: Host): Route[] {
     route("GET", "/panel/screen.png", {
       summary: "The display, 128 by 64",
       answer: "image/png",
-      handle: async () => new Response(await pngOf(panel.picture), { headers: { "content-type": "image/png" } }),
+      handle: async () => new Response(await pngOf(panel.remotePicture), { headers: { "content-type": "image/png" } }),
     }),
     withBody("PUT /volume", "Set the volume", { volume: whole(0, 100) }, (body) => ({ type: "volume", ...body })),
     withBody("PUT /do-not-disturb", "Keep speech for later", { on: flag }, (body) => ({

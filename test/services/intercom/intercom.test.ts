@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { createLog } from "../../../services/common/log.ts";
+import { Logbook } from "../../../services/common/log.ts";
 import { Intercom } from "../../../services/intercom/intercom.ts";
 import { initialState, NO_PREFERENCES } from "../../../services/intercom/state.ts";
 
@@ -52,7 +52,7 @@ test("a change of channel ends a press, and a refused one changes nothing", asyn
 
 test("a log entry is one line of JSON, whatever text it carries", () => {
   const lines = [];
-  const log = createLog("info", (line) => lines.push(line));
+  const { log } = new Logbook("info", (line) => lines.push(line));
   const name = 'a\n"b"\u001b[0m\u009b\u2028';
   log("debug", "left out");
   log("warn", "kept", { name });

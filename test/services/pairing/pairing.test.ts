@@ -199,3 +199,13 @@ test("a station that leaves hears nothing more", async () => {
   await house.run(5000);
   expect([kitchen.keyring, kitchen.status.peers, hall.status.peers, peak(kitchen.heard())]).toEqual([null, [], [], 0]);
 });
+
+test("an invitation that never gets as far as a code still counts as a rival", async () => {
+  const { house, hall, garage } = await houseWithNewcomer();
+  await invite(hall, garage);
+  const lane = meddler(house, garage, () => {});
+  await house.run(100);
+  lane.signal(garage.id, { type: "offer", name: "x", approved: false });
+  await house.run(100);
+  expect(viewOf(garage).invitation.contested).toBe(true);
+});

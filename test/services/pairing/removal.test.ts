@@ -137,3 +137,15 @@ test("whoever is off, and whoever removes, all but the lost station end up with 
   });
   await fc.assert(property, { seed: 4, numRuns: Number(process.env.HOLLER_RUNS ?? 12) });
 });
+
+test("a browser does not become a member, even if an earlier release's mixer hides that it is one", async () => {
+  const { house, hall, shed } = await houseOf({ hall: {}, shed: {} });
+  const phone = house.add("phone", { "mixer.priority": 0 });
+  // Such a mixer passes on only the fields that it knows.
+  const { guest: _guest, link: _link, ...known } = phone.engine.group.profile;
+  Object.assign(phone.engine.group.own, { current: known, grade: () => false });
+  await house.settle();
+  await remove(hall, shed);
+  await house.run(6000);
+  expect([namesAt(hall), secretsOf(phone)]).toEqual([["hall"], []]);
+});

@@ -88,3 +88,13 @@ test("a backup opens", async () => {
     data: { "identity.json": { secretKey: "ab".repeat(32) } },
   });
 });
+
+test("typing the passphrase of the group that it was paired into keeps that group's removals", async () => {
+  const { data } = await open({ "pairing.json": { pairings: [{ configured: null, keyring: keyring("11") }] } });
+  expect(data.pairings.choose(Buffer.alloc(32, 0x11))).toEqual(keyring("11"));
+});
+
+test("after an upgrade, the remembered peers count as members, so that a removal keeps those that are off", async () => {
+  const { data } = await open({ "peers.json": { peers: [{ id: ID, address: "192.0.2.7:7447" }] } });
+  expect(data.pairings.choose(Buffer.alloc(32, 0x11)).members).toEqual([{ id: ID, name: "Station 0123" }]);
+});

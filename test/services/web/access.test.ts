@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { decode } from "fast-png";
 import { inHalves } from "../../../services/common/text.ts";
 import { choose } from "../../support/hands.ts";
 import { House } from "../../support/house.ts";
@@ -174,4 +175,32 @@ test("a rebound name cannot even ask to claim, while a script with the token may
   const script = { host, authorization: "Bearer secret" };
   expect((await stranger("GET", "/api/v1/status", undefined, script)).code).toBe(200);
   expect((await stranger("GET", "/api/v1/status", undefined, { ...script, origin: `http://${host}` })).code).toBe(403);
+});
+
+test("the token can neither read the claim code nor forget the password", async () => {
+  const { house, hall, site, owner } = setUp();
+  const script = { authorization: "Bearer secret" };
+  await owner.ask();
+  const { data } = decode(await (await site("GET", "/api/v1/panel/screen.png", undefined, script)).bytes());
+  const picture = { isLit: (x, y) => data[y * 128 + x] === 255 };
+  expect([shows(picture, "Web page set-up"), shows(picture, inHalves(hall.intercom.state.access.claim.code))]).toEqual([
+    true,
+    false,
+  ]);
+  await tap(hall, 3);
+  await owner.finish();
+  await house.run(5000);
+  for (const knob of [{ click: true }, { turn: 6 }, { click: true }, { turn: 1 }, { click: true }])
+    await site("POST", "/api/v1/panel", knob, script);
+  expect([await owner.isIn(), shows(hall.panel.picture, "Only the real knob")]).toEqual([true, true]);
+});
+
+test("an address that keeps guessing the token is held up, and no other is", async () => {
+  const { house, owner, stranger } = setUp();
+  const codeFor = async (browser, token) =>
+    (await browser("GET", "/auth/state", undefined, { authorization: `Bearer ${token}` })).code;
+  for (let count = 0; count < 200; count++) await codeFor(stranger, count);
+  expect([await codeFor(stranger, "secret"), await codeFor(owner, "secret")]).toEqual([429, 200]);
+  await house.run(1000);
+  expect(await codeFor(stranger, "secret")).toBe(200);
 });

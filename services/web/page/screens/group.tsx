@@ -57,7 +57,9 @@ function Adding({ group: { open, waiting } }: { group: GroupAnswer }): VNode {
   );
 }
 
-function Members({ group: { stations } }: { group: GroupAnswer }): VNode {
+function Members({ group: { stations }, status }: ScreenProps): VNode {
+  // Only a release that grades its link can fetch a new key.
+  const outdated = status.peers.filter(({ link }) => link === null).map(({ name }) => name);
   const [doomed, setDoomed] = useState<GroupAnswer["stations"][number] | null>(null);
   async function remove(): Promise<void> {
     await api("POST", "/group/remove", { peer: doomed?.id });
@@ -95,6 +97,11 @@ function Members({ group: { stations } }: { group: GroupAnswer }): VNode {
             All the others in this list stay in, and those that are off fetch the key when they are next on. From then
             on, new stations join only by pairing, and not by passphrase.
           </p>
+          {outdated.length > 0 && (
+            <p class="warning">
+              Update these first, or they may keep the old key and stay with the removed station: {outdated.join(", ")}.
+            </p>
+          )}
           <Form submit="Remove and change the key" look="danger" run={remove} />
         </Dialog>
       )}
@@ -102,7 +109,8 @@ function Members({ group: { stations } }: { group: GroupAnswer }): VNode {
   );
 }
 
-export function Group({ group }: ScreenProps): VNode {
+export function Group(props: ScreenProps): VNode {
+  const { group } = props;
   const [leaving, setLeaving] = useState(false);
   if (!group.paired) {
     return (
@@ -119,7 +127,7 @@ export function Group({ group }: ScreenProps): VNode {
         <p class="warning">The group has changed its key without this station. Leave the group, and pair it again.</p>
       )}
       <Adding group={group} />
-      <Members group={group} />
+      <Members {...props} />
       <Card title="Move to another group">
         <Action run={() => setLeaving(true)}>Leave this group</Action>
       </Card>

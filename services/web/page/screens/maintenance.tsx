@@ -60,6 +60,8 @@ const TASKS: readonly Task[] = [
     fields: <NewPassword label="New password" />,
     async run(values): Promise<string> {
       await api("PUT", "/password", { password: values.password, newPassword: chosenPassword(values) });
+      // For a moment there was no session, and the page may have noticed.
+      recheckSession();
       return "The password is changed";
     },
   },

@@ -1,0 +1,51 @@
+// What the web page costs a station: bytes on the wire, and memory at each step of its use.
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { enterLab } from "../support/lan.ts";
+import { Owner } from "../support/owner.ts";
+import { eventually } from "../support/real-time.ts";
+import { ON_LOOPBACK, StationProcess } from "../support/station-process.ts";
+
+const SETTLE_MS = 10_000;
+const VISITS = 40;
+
+await enterLab();
+const folder = mkdtempSync(join(tmpdir(), "holler-bench-"));
+const station = new StationProcess(folder, ON_LOOPBACK);
+
+async function report(step) {
+  await Bun.sleep(SETTLE_MS);
+  const kilobytes = Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${station.child.pid}/status`, "utf8"))[1]);
+  console.log(`| Memory ${step} | ${Math.round(kilobytes / 1024)} MB |`);
+}
+
+async function enter(owner) {
+  const line = await owner.connect();
+  line.send({ type: "join", name: "Phone" });
+  await eventually(() => line.latest.guest?.guest?.status.peers.length);
+  return line;
+}
+
+try {
+  const owner = await new Owner(await station.start()).claim();
+  await eventually(() => station.logged("serving HTTPS"));
+  await station.stop();
+  await station.start();
+  await report("before any visit");
+  let bytes = 0;
+  for (const path of ["/", "/page.js", "/page.css", "/capture.js", "/icon.svg"]) {
+    const response = await fetch(owner.base + path, { decompress: false, headers: { "accept-encoding": "gzip" } });
+    bytes += (await response.bytes()).length;
+  }
+  console.log(`| All of the page's files, with gzip | ${(bytes / 1000).toFixed(1)} kB |`);
+  await report("once the page has been bundled");
+  const first = await enter(owner);
+  await report("with one browser joined");
+  first.socket.close();
+  for (let count = 1; count < VISITS; count++) (await enter(owner)).socket.close();
+  await report(`after ${VISITS} have joined and left`);
+} finally {
+  await station.stop();
+  rmSync(folder, { recursive: true });
+}
