@@ -33,9 +33,9 @@ export class Owner {
     return { code: response.status, ...(await response.json()) };
   }
 
-  async claim() {
+  async claim(readCode = () => claimCode(this.station)) {
     const { ticket } = await this.send("POST", "/auth/claim", {});
-    await this.send("POST", "/auth/claim/proof", { ticket, code: await claimCode(this.station) });
+    await this.send("POST", "/auth/claim/proof", { ticket, code: await readCode() });
     const { code, error } = await this.send("POST", "/auth/claim/password", { ticket, password: PASSWORD });
     if (code !== 200) throw new Error(error);
     return this;

@@ -10,6 +10,7 @@ import { Guest } from "../support/guest/guest.ts";
 import { HOLLER_IN_GUEST, startInGuest, writeSettings } from "../support/guest/station.ts";
 import { fromI2sMicrophone } from "../support/i2s.ts";
 import { enterLab } from "../support/lan.ts";
+import { Owner } from "../support/owner.ts";
 import { eventually, samplesOf } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
 import { amplitudeAt, during, PER_MS, tone, toneMs } from "../support/sound.ts";
@@ -98,6 +99,11 @@ describe("a running station", () => {
     );
     await guest.plugUsbSound();
     station = await startInGuest(guest, { ...PANEL, "audio.input": "card:loopback" });
+    // Making the certificate would slow the first tests down.
+    await eventually(
+      async () => (await Bun.sleep(500)) ?? (await station.job.log()).includes("serving HTTPS"),
+      120_000,
+    );
     peer = await new StationProcess(folder, {
       ...ON_LOOPBACK,
       "network.peers": [`127.0.0.1:${guest.udpPort}`],
@@ -181,6 +187,20 @@ describe("a running station", () => {
     await pinIs(RELAY, 1);
     await pinIs(RELAY, 0);
     await eventually(async () => (await station.status()).relay === "off");
+  });
+
+  test("serves its page, is claimed, and takes up other pins and sound settings as it runs", async () => {
+    const owner = await new Owner(station).claim(() =>
+      guest.mustRun("until grep . /tmp/data/claim-code.txt 2>/dev/null; do sleep 1; done"),
+    );
+    expect(await (await fetch(`${owner.base}/page.js`)).text()).toContain("Hold to talk");
+    expect((await owner.send("GET", "/auth/state")).https.fingerprint).toHaveLength(95);
+    const swapped = { relay: { pin: AMPLIFIER }, amplifier: { pin: RELAY } };
+    expect((await owner.send("PATCH", "/api/v1/config", swapped)).code).toBe(200);
+    await isWell();
+    await station.call("POST", "/relay");
+    await pinIs(AMPLIFIER, 1);
+    await pinIs(AMPLIFIER, 0);
   });
 
   test("the doctor leaves the hardware of a running station alone", async () => {
