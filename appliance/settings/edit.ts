@@ -2,6 +2,7 @@
 import { type AST, parseTOML } from "toml-eslint-parser";
 import { tomlValue } from "./print.ts";
 import { keyNameOf } from "./schema.ts";
+import { pathOf } from "./toml.ts";
 
 interface Place {
   /** Dotted. */
@@ -10,7 +11,7 @@ interface Place {
 }
 
 function placesOf(node: AST.TOMLKeyValue | AST.TOMLTable, parents: readonly string[]): Place[] {
-  const path = [...parents, ...node.key.keys.map((part) => (part.type === "TOMLBare" ? part.name : part.value))];
+  const path = pathOf(node, parents);
   const value = node.type === "TOMLTable" ? node : node.value;
   const children = "body" in value ? value.body.flatMap((child) => placesOf(child, path)) : [];
   return [{ name: keyNameOf(path.join(".")), node }, ...children];

@@ -76,8 +76,12 @@ function writtenOf(value: AST.TOMLValue | AST.TOMLArray, source: string): Writte
   return plain.length === value.elements.length ? plain.map((element) => textOf(element, source)) : null;
 }
 
+export function pathOf(node: AST.TOMLKeyValue | AST.TOMLTable, parents: readonly string[]): string[] {
+  return [...parents, ...node.key.keys.map((part) => (part.type === "TOMLBare" ? part.name : part.value))];
+}
+
 function entriesOf(node: AST.TOMLKeyValue | AST.TOMLTable, parents: readonly string[], source: string): Entry[] {
-  const path = [...parents, ...node.key.keys.map((part) => (part.type === "TOMLBare" ? part.name : part.value))];
+  const path = pathOf(node, parents);
   const value = node.type === "TOMLTable" ? node : node.value;
   if ("body" in value) return value.body.flatMap((child) => entriesOf(child, path, source));
   return [{ key: printable(path.join(".")), written: writtenOf(value, source), line: node.loc.start.line }];

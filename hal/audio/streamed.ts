@@ -2,11 +2,18 @@
 import { type AudioInput, SAMPLES_PER_MS } from "./device.ts";
 import { NullOutput } from "./generated.ts";
 
-const FULL_SCALE = 32_768;
+export const FULL_SCALE = 32_768;
 /** After a longer stall of the connection, the oldest sound is dropped. */
 const MAX_QUEUED = 700 * SAMPLES_PER_MS;
 /** Short pauses are sent as they are, so that the other end keeps its rhythm. */
 const PAUSE_FRAMES = 30;
+
+export function toStreamed(samples: Float32Array): Int16Array<ArrayBuffer> {
+  const streamed = new Int16Array(samples.length);
+  for (let at = 0; at < samples.length; at++)
+    streamed[at] = Math.round(Math.max(-1, Math.min(1, samples[at])) * (FULL_SCALE - 1));
+  return streamed;
+}
 
 export class StreamedInput implements AudioInput {
   private readonly queue = new Int16Array(MAX_QUEUED);
@@ -50,6 +57,6 @@ export class StreamedOutput extends NullOutput {
     super.write(now, frame);
     this.silentFrames = frame.some(Boolean) ? 0 : this.silentFrames + 1;
     if (this.silentFrames > PAUSE_FRAMES) return;
-    this.send(Int16Array.from(frame, (sample) => Math.round(Math.max(-1, Math.min(1, sample)) * (FULL_SCALE - 1))));
+    this.send(toStreamed(frame));
   }
 }

@@ -28,6 +28,11 @@ export function inHalves(code: string): string {
   return `${code.slice(0, code.length >> 1)} ${code.slice(code.length >> 1)}`;
 }
 
+/** A fingerprint in groups of four digits, the same on the screen and on the page. */
+export function inFours(fingerprint: string): string {
+  return fingerprint.replaceAll(":", "").replace(/.{4}(?!$)/g, "$& ");
+}
+
 /** Names and channels match in any letter case. */
 export function fold(text: string): string {
   return text.normalize("NFC").toLowerCase();

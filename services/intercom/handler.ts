@@ -82,7 +82,7 @@ function note(state: State, event: Exclude<Event, { type: "three-presses" }>): S
     case "group":
       return { ...state, group: event.group };
     case "standing":
-      return { ...state, paired: event.membership.paired, membership: event.membership };
+      return { ...state, paired: event.paired, membership: event.membership };
     case "link":
       return { ...state, link: event.link };
     case "claim":

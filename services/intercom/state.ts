@@ -6,7 +6,7 @@ import { EMPTY_ROSTER, memberOf } from "../group/roster.ts";
 import { type Restrictions, restrictionsOf } from "../group/rulings.ts";
 import type { Ruling } from "../group/schemas.ts";
 import type { StationId } from "../link/keys.ts";
-import { type MembershipView, UNPAIRED } from "../pairing/view.ts";
+import { type MembershipView, NO_MEMBERSHIP } from "../pairing/view.ts";
 import type { GroupView, Intent, Press } from "../voice/messages.ts";
 
 /** With `voice`, speech presses the button, which also works as in `hold`. */
@@ -108,7 +108,7 @@ type Start = Pick<State, "id" | "name" | "channel" | "volume" | "paired" | "pref
 export function initialState(start: Start, rulings: readonly Ruling[]): State {
   return {
     guest: false,
-    membership: { ...UNPAIRED, paired: start.paired },
+    membership: NO_MEMBERSHIP,
     access: { claimed: false, claim: null },
     link: null,
     doNotDisturb: false,

@@ -37,8 +37,13 @@ export function stationIdOf(publicKey: Uint8Array): StationId {
 }
 
 export function deriveGroupKey(passphrase: string): Promise<Buffer> {
+  return stretch(passphrase, SCRYPT_SALT);
+}
+
+/** A key from what someone typed. Backups depend on its cost too. */
+export function stretch(passphrase: string, salt: string): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    scrypt(passphrase.normalize("NFC"), SCRYPT_SALT, KEY_BYTES, SCRYPT_COST, (error, key) =>
+    scrypt(passphrase.normalize("NFC"), salt, KEY_BYTES, SCRYPT_COST, (error, key) =>
       error ? reject(error) : resolve(key),
     );
   });

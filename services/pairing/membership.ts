@@ -62,7 +62,6 @@ export class Membership {
       this.refused && !this.group.roster.members.some((each) => each.id !== this.link.self && !each.guest);
     const { sponsor, newcomer } = this.pairing;
     return {
-      paired: current !== null,
       members: current?.members ?? NOBODY,
       removals: current?.removals.length ?? 0,
       shutOut,

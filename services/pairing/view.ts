@@ -4,7 +4,6 @@ import type { StationId } from "../link/keys.ts";
 import type { Partner } from "./exchange.ts";
 
 export interface MembershipView {
-  readonly paired: boolean;
   /** The group's stations, on or off. */
   readonly members: Readonly<Known>;
   /** How often the group's key has changed. */
@@ -18,8 +17,7 @@ export interface MembershipView {
   readonly invitation: Partner | null;
 }
 
-export const UNPAIRED: MembershipView = {
-  paired: false,
+export const NO_MEMBERSHIP: MembershipView = {
   members: [],
   removals: 0,
   shutOut: false,

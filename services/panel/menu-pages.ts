@@ -1,4 +1,4 @@
-import { fold, sentence } from "../common/text.ts";
+import { fold, inFours, sentence } from "../common/text.ts";
 import { memberOf } from "../group/roster.ts";
 import type { Command } from "../intercom/commands.ts";
 import type { State } from "../intercom/state.ts";
@@ -77,7 +77,7 @@ export function pageOf(name: PageName, state: State, { channels, setUp }: MenuOp
         title: "Web page",
         paragraphs: [
           ...(urls.length > 0 ? urls : ["There is no network."]),
-          ...(fingerprint ? [`Certificate: ${fingerprint.replace(/(..:..):?/g, "$1 ").replaceAll(":", "")}`] : []),
+          ...(fingerprint ? [`Certificate: ${inFours(fingerprint)}`] : []),
           "Click to go back",
         ],
       };

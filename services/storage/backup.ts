@@ -1,15 +1,14 @@
 // A station in one file, sealed with its password. docs/web.md gives the format.
-import { randomBytes, scrypt } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import * as v from "valibot";
 import { parseJson } from "../common/json.ts";
 import { decrypt, encrypt, TAG_BYTES } from "../link/cipher.ts";
-import { KEY_BYTES } from "../link/keys.ts";
+import { stretch } from "../link/keys.ts";
 import { Snapshot } from "./data-directory.ts";
 
 const FORMAT = "holler backup";
 const VERSION = 1;
 const SALT_BYTES = 16;
-const SCRYPT_COST = { N: 2 ** 14, r: 8, p: 5 };
 
 const Contents = v.object({
   /** What the settings file said, by dotted key. */
@@ -22,20 +21,12 @@ const Heading = v.object({ format: v.literal(FORMAT), version: v.number() });
 export const Backup = v.object({ ...Heading.entries, name: v.string(), salt: v.string(), sealed: v.string() });
 export type Backup = v.InferOutput<typeof Backup>;
 
-function keyOf(password: string, salt: string): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    scrypt(password.normalize("NFC"), salt, KEY_BYTES, SCRYPT_COST, (error, key) =>
-      error ? reject(error) : resolve(key),
-    );
-  });
-}
-
 /** Each backup has a salt, and so a key, of its own, which is why the counter can be 0. */
 export async function sealBackup(name: string, contents: Contents, password: string): Promise<Backup> {
   const salt = randomBytes(SALT_BYTES).toString("hex");
   const plaintext = Buffer.from(JSON.stringify(contents));
   const sealed = Buffer.alloc(plaintext.length + TAG_BYTES);
-  encrypt(await keyOf(password, salt), 0, Buffer.from(FORMAT), plaintext, sealed);
+  encrypt(await stretch(password, salt), 0, Buffer.from(FORMAT), plaintext, sealed);
   return { format: FORMAT, version: VERSION, name, salt, sealed: sealed.toString("base64") };
 }
 
@@ -43,7 +34,7 @@ export async function sealBackup(name: string, contents: Contents, password: str
 export async function openBackup(backup: unknown, password: string): Promise<Contents | string> {
   if (v.is(Heading, backup) && backup.version > VERSION) return "a later release made this backup; update this station";
   if (!v.is(Backup, backup)) return "this is not a Holler backup";
-  const key = await keyOf(password, backup.salt);
+  const key = await stretch(password, backup.salt);
   const plaintext = decrypt(key, 0, Buffer.from(FORMAT), Buffer.from(backup.sealed, "base64"));
   if (!plaintext) return "this is not the backup's password, or the file is damaged";
   const parsed = v.safeParse(Contents, parseJson(plaintext.toString()));

@@ -259,7 +259,7 @@ export class VoiceEngine {
   }
 
   private tellMembership(): void {
-    this.news.tell({ type: "standing", membership: this.membership.view });
+    this.news.tell({ type: "standing", paired: this.membership.keyring !== null, membership: this.membership.view });
   }
 
   private onMessage(now: number, from: StationId, bytes: Buffer): void {

@@ -69,7 +69,7 @@ export interface GroupView {
 
 export type VoiceEvent =
   | { readonly type: "group"; readonly group: GroupView }
-  | { readonly type: "standing"; readonly membership: MembershipView }
+  | { readonly type: "standing"; readonly paired: boolean; readonly membership: MembershipView }
   /** To be stored. It never enters the state. */
   | { readonly type: "keyring"; readonly keyring: Keyring | null }
   | { readonly type: "link"; readonly link: LinkFigures | null }

@@ -57,8 +57,8 @@ export const GroupAnswer = v.object({
 });
 export type GroupAnswer = v.InferOutput<typeof GroupAnswer>;
 
-export function groupAnswerOf({ id: self, membership, group: { roster } }: State): GroupAnswer {
-  const { paired, shutOut, open, waiting, invitation, members } = membership;
+export function groupAnswerOf({ id: self, paired, membership, group: { roster } }: State): GroupAnswer {
+  const { shutOut, open, waiting, invitation, members } = membership;
   const stations = members
     .filter(({ id }) => id !== self)
     .map(({ id, name }) => ({ id, name, online: roster.members.some((member) => member.id === id) }));

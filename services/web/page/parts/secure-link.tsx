@@ -1,8 +1,9 @@
 import type { VNode } from "preact";
+import { inFours } from "../../../common/text.ts";
 import type { Greeting } from "../../answers.ts";
 
 export function Fingerprint({ value }: { value: string }): VNode {
-  return <code class="fingerprint">{value.replace(/(..:..):?/g, "$1 ").replaceAll(":", "")}</code>;
+  return <code class="fingerprint">{inFours(value)}</code>;
 }
 
 /** Leads to the same screen over HTTPS, and explains the warning that comes first. */

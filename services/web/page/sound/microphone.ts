@@ -1,7 +1,7 @@
 import { SAMPLE_RATE } from "../../../../hal/audio/device.ts";
 import { Resampler } from "../../../../hal/audio/resampler.ts";
+import { toStreamed } from "../../../../hal/audio/streamed.ts";
 
-const FULL_SCALE = 32_767;
 const CAUSES: Record<string, string> = {
   NotAllowedError: "this browser was not allowed to use the microphone; allow it in the site's settings",
   NotFoundError: "this device has no microphone",
@@ -48,7 +48,7 @@ export class Microphone {
     node.port.onmessage = ({ data }: MessageEvent<Float32Array>): void => {
       resampler.push(data);
       const ready = converted.subarray(0, resampler.pull(converted));
-      onSamples(Int16Array.from(ready, (sample) => Math.round(Math.max(-1, Math.min(1, sample)) * FULL_SCALE)));
+      onSamples(toStreamed(ready));
     };
     // The node writes only silence, but some browsers do not run one that leads nowhere.
     context.createMediaStreamSource(stream).connect(node).connect(context.destination);

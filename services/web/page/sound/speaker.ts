@@ -1,6 +1,6 @@
 import { SAMPLE_RATE } from "../../../../hal/audio/device.ts";
+import { FULL_SCALE } from "../../../../hal/audio/streamed.ts";
 
-const FULL_SCALE = 32_768;
 /** How long the start of a talk waits for late pieces. */
 const LEAD_S = 0.1;
 const MAX_BEHIND_S = 1;
