@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { encodeWav } from "../../hal/audio/wav-file.ts";
 import { Pulse } from "./pulse.ts";
-import { eventually, fromS16 } from "./real-time.ts";
+import { eventually, fromS16, mustRun } from "./real-time.ts";
 
 export const PHONE = { width: 360, height: 740 };
 export const DESKTOP = { width: 1280, height: 800 };
@@ -18,13 +18,13 @@ export class Chromium {
   faults = [];
 
   /** The microphone plays `microphone` again and again. */
-  static async launch(home, microphone) {
+  static async prepare(home, microphone) {
     const [pulse, file] = [new Pulse(home), join(home, "microphone.wav")];
     writeFileSync(file, encodeWav(microphone));
     await pulse.start();
     const executablePath = Bun.which("chromium");
     if (!executablePath) throw new Error("chromium is not installed");
-    const browser = await chromium.launch({
+    const launchOptions = {
       executablePath,
       env: { ...pulse.env, PULSE_SINK: "speaker" },
       ignoreDefaultArgs: ["--mute-audio"],
@@ -34,12 +34,15 @@ export class Chromium {
         "--use-fake-device-for-media-stream",
         `--use-file-for-fake-audio-capture=${file}`,
       ],
-    });
-    return Object.assign(new Chromium(), { pulse, browser });
+    };
+    return Object.assign(new Chromium(), { pulse, launchOptions });
   }
 
   /** A page with cookies of its own. */
   async open(url, options = {}) {
+    // Chromium aborts its requests when an interface changes, so it starts only once the test's network stands still.
+    await eventually(async () => !/tentative|NO-CARRIER/.test(await mustRun(["ip", "address"])));
+    this.browser ??= await chromium.launch(this.launchOptions);
     const context = await this.browser.newContext({ viewport: PHONE, ignoreHTTPSErrors: true, ...options });
     context.setDefaultTimeout(30_000);
     context.on("weberror", (error) => this.faults.push(error.error().message));
@@ -72,11 +75,12 @@ export class Chromium {
   }
 
   async closePages() {
-    for (const context of this.browser.contexts()) await context.close();
+    await this.browser?.close();
+    this.browser = null;
   }
 
   async close() {
-    await this.browser.close();
+    await this.closePages();
     await this.pulse.stop();
   }
 }

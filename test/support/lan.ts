@@ -20,6 +20,8 @@ export class Lan {
   static async create(folder) {
     await enterLab();
     await ip("link add switch type bridge mcast_snooping 0");
+    // An IPv6 address would appear a moment later, as one more change of the network.
+    await ip("link set switch addrgenmode none");
     await ip("address add 10.77.0.254/24 dev switch");
     await ip("link set switch up");
     return Object.assign(new Lan(), { folder });
@@ -33,7 +35,8 @@ export class Lan {
     await eventually(() => readlinkSync(`/proc/${holder.pid}/ns/net`) !== readlinkSync("/proc/self/ns/net"));
     const wrapper = ["nsenter", `--net=/proc/${holder.pid}/ns/net`];
     const port = `port${holder.pid}`;
-    await ip(`link add ${port} master switch up type veth peer name eth0 netns ${holder.pid}`);
+    await ip(`link add ${port} master switch type veth peer name eth0 netns ${holder.pid}`);
+    for (const words of ["addrgenmode none", "up"]) await ip(`link set ${port} ${words}`);
     for (const words of ["link set lo up", `address add ${host}/24 dev eth0`, "link set eth0 up"])
       await ip(words, wrapper);
 

@@ -19,7 +19,7 @@ let [chromium, lan] = [null, null];
 
 beforeAll(async () => {
   await enterLab();
-  chromium = await Chromium.launch(scratch(), LOOP);
+  chromium = await Chromium.prepare(scratch(), LOOP);
 }, 60_000);
 afterEach(async () => {
   await chromium.closePages();
@@ -40,13 +40,13 @@ async function hold(page, control, ms) {
   await page.mouse.up();
 }
 
-async function joinedHouse(secure = true) {
+async function joinedHouse(secure = true, device = {}) {
   lan = await Lan.create(scratch());
   const patient = { "audio.jitter_min_ms": 150 };
   const rooms = await lan.start({ Hall: patient, Kitchen: { ...patient, "mixer.priority": 90 }, Garage: patient });
   await agreement(rooms);
   const { fingerprint } = await eventually(() => rooms[0].logged("serving HTTPS"));
-  const page = await chromium.open(`http://${rooms[0].host}:8080/#key=${TOKEN}`);
+  const page = await chromium.open(`http://${rooms[0].host}:8080/#key=${TOKEN}`, device);
   await goTo(page, "Talk");
   expect((await page.locator(".fingerprint").innerText()).replace(/\s/g, "")).toBe(fingerprint.replaceAll(":", ""));
   if (secure) await page.getByRole("link", { name: "Open the secure page" }).click();
@@ -158,4 +158,28 @@ test("the demo's link opens three panels; speech into one comes back from anothe
     demo.kill("SIGINT");
     expect(await demo.exited).toBe(0);
   }
+});
+
+test("a finger holds the button while it slides off, and tapping can stand in for holding", async () => {
+  const { page, rooms } = await joinedHouse(true, { hasTouch: true, isMobile: true });
+  const talking = (wanted) => eventually(async () => (await phoneAt(rooms[2]))?.talking === wanted);
+  await join(page);
+  await button(page, "Hold to talk").tap({ trial: true });
+  const { x, y } = await button(page, "Hold to talk").boundingBox();
+  const screen = await page.context().newCDPSession(page);
+  const touch = (type, ...touchPoints) => screen.send("Input.dispatchTouchEvent", { type, touchPoints });
+  await touch("touchStart", { x: x + 100, y: y + 100 });
+  await talking(true);
+  await touch("touchMove", { x: x + 100, y: y + 300 });
+  // Longer than a long press, and than the station waits for a sign of life.
+  await Bun.sleep(2000);
+  expect((await phoneAt(rooms[2])).talking).toBe(true);
+  await touch("touchEnd");
+  await talking(false);
+
+  await page.getByRole("switch", { name: "Tap to start and stop" }).tap();
+  await button(page, "Tap to talk").tap();
+  await talking(true);
+  await button(page, "Tap to stop").tap();
+  await talking(false);
 });

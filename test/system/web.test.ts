@@ -16,7 +16,7 @@ let [chromium, lan] = [null, null];
 
 beforeAll(async () => {
   await enterLab();
-  chromium = await Chromium.launch(scratch(), tone(500, 1000));
+  chromium = await Chromium.prepare(scratch(), tone(500, 1000));
 }, 60_000);
 beforeEach(async () => {
   lan = await Lan.create(scratch());
@@ -223,4 +223,40 @@ test("the sound check, sign-in, backup, factory reset and restore work from the 
   await perform("Restore", "Restore and restart", { "Backup file": backup, "The backup's password": PASSWORD });
   await see(page, "Sign in to Hall");
   expect(await (await hall.restarted(2)).status()).toMatchObject({ id, paired: true });
+});
+
+test("Home's controls and each kind of setting take effect, and the page follows its port", async () => {
+  const [hall] = await lan.start({ hall: { name: "Hall" } });
+  const page = await signedIn(hall);
+  await page.getByRole("slider").fill("35");
+  await field(page, "Channel").selectOption("upstairs");
+  for (const name of ["Do not disturb", "Mute the microphone", "Mute the speaker"])
+    await page.getByRole("switch", { name }).click();
+  await eventually(async () => (await hall.status()).deafened);
+  expect(await hall.status()).toMatchObject({ volume: 35, channel: "upstairs", doNotDisturb: true, muted: true });
+
+  await goTo(page, "Settings");
+  await field(page, "Find a setting").fill(".");
+  await page.getByLabel("audio.duplex").selectOption("full");
+  await page.getByLabel("audio.tones").click();
+  await page.getByLabel("knob.channels").fill("attic\n\na, b");
+  await page.getByLabel("group.passphrase").fill("five quite other words here");
+  await page.getByLabel("web.port").fill("8090");
+  await button(page, "Save").click();
+  await page.waitForURL(`http://${hall.host}:8090/#/settings`);
+  await see(page, "Sound check");
+  expect(Bun.TOML.parse(readFileSync(hall.config, "utf8"))).toMatchObject({
+    audio: { duplex: "full", tones: true },
+    knob: { channels: ["attic", "a, b"] },
+    group: { passphrase: "five quite other words here" },
+    web: { token: TOKEN },
+  });
+});
+
+test("the certificate draws the warning that can be passed, and not one that cannot", async () => {
+  const [hall] = await lan.start({ hall: {} });
+  await eventually(() => hall.logged("serving HTTPS"));
+  const page = await chromium.open(urlOf(hall), { ignoreHTTPSErrors: false });
+  const failure = await page.goto(`https://${hall.host}:8443/`).catch((error) => error.message);
+  expect(failure).toContain("ERR_CERT_AUTHORITY_INVALID");
 });
