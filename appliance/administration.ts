@@ -84,15 +84,18 @@ export class StationAdministration implements Administration {
         KEYS.filter((key) => !outlivesReset(key)),
         () => null,
       );
-      await this.restartAfter(revision, "factory reset", true, () => this.station.data.erase());
+      await this.restartAfter(revision, "factory reset", true, async () => {
+        await this.station.system?.eraseOthers();
+        await this.station.data.erase();
+      });
     });
   }
 
-  restart(): void {
+  restart(why = "home automation asked"): void {
     const { logbook, onRestart } = this.station.options;
     const begin = async (): Promise<void> => {
       this.ending = true;
-      logbook.log("info", "restarting, as home automation asked");
+      logbook.log("info", `restarting, as ${why}`);
       onRestart();
     };
     // It is refused only if the station is ending anyway.

@@ -4,7 +4,9 @@ import { Station, type StationOptions } from "./station.ts";
 const ANSWER_MS = 300;
 
 export interface Keeping extends Omit<StationOptions, "settings" | "onRestart"> {
-  onStarted?(station: Station): void;
+  onStarted?(station: Station): void | Promise<void>;
+  /** The settings for a fresh start, if reading the file is not enough. */
+  reload?(): Promise<StationOptions["settings"]>;
 }
 
 /** Runs a station until `ended`, and starts it afresh when it asks for that. Throws if it cannot start. */
@@ -18,10 +20,10 @@ export async function keepRunning(
     const onRestart = (): void => void setTimeout(restart.resolve, ANSWER_MS, true);
     options.logbook.threshold = settings["log.level"];
     const station = await Station.start({ ...options, settings, onRestart });
-    options.onStarted?.(station);
+    await options.onStarted?.(station);
     const again = await Promise.race([ended.then(() => false), restart.promise]);
     await station.stop();
     if (!again) return;
-    settings = options.file.load().settings ?? station.settings;
+    settings = (await options.reload?.()) ?? options.file.load().settings ?? station.settings;
   }
 }

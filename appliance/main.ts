@@ -11,6 +11,7 @@ const USAGE = `Holler, a push-to-talk intercom
   holler devices                                List the sound devices
   holler doctor [--config FILE] [--wait S]      Check the hardware, the network and the processor
   holler demo [--out DIR] [--serve yes|no]      Run three virtual stations on loopback, and serve their panels
+  holler service, holler helper                 What systemd starts on an installed station
   holler --version
 
 Any setting is also a flag of run, doctor and config check, as in --name Kitchen --audio.volume 80.`;
@@ -18,6 +19,8 @@ Any setting is also a flag of run, doctor and config check, as in --name Kitchen
 /** Loaded on demand, so that a command holds only its own code in memory. */
 const COMMANDS = new Map<string, () => Promise<(given: Arguments) => Promise<number>>>([
   ["run", async () => (await import("./commands/run.ts")).run],
+  ["service", async () => (await import("./commands/service.ts")).service],
+  ["helper", async () => (await import("./commands/helper.ts")).helper],
   ["config", async () => (await import("./commands/config.ts")).config],
   ["devices", async () => (await import("./commands/devices.ts")).devices],
   ["doctor", async () => (await import("./commands/doctor.ts")).doctor],

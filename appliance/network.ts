@@ -9,11 +9,9 @@ import type { Address } from "../services/link/address.ts";
 import type { Binding } from "../services/link/udp.ts";
 import type { VoiceThread } from "../services/voice/thread.ts";
 import type { Settings } from "./settings/schema.ts";
-import type { Web } from "./web.ts";
+import { ANY_HOST, HTTP_PORT, type Web } from "./web.ts";
 
-const ANY_HOST = "0.0.0.0";
 const LOOPBACK_HOST = "127.0.0.1";
-const HTTP_PORT = 80;
 
 function kindOf(first: LocalInterface | undefined): NetworkView["kind"] {
   if (!first) return "none";

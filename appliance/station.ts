@@ -20,6 +20,7 @@ import { StationAdministration } from "./administration.ts";
 import { StationAutomation } from "./automation.ts";
 import { ClaimCodeFile } from "./claim-code.ts";
 import { panelOptionsOf, soundSetupOf } from "./hardware-settings.ts";
+import type { StationSystem } from "./installed/system.ts";
 import { Network } from "./network.ts";
 import type { SettingsFile } from "./settings/file.ts";
 import type { Settings } from "./settings/schema.ts";
@@ -39,6 +40,8 @@ export interface StationOptions {
   onRestart(): void;
   /** If given, it stands in for the speaker, and `speak` for the microphone. */
   onSound?(samples: Int16Array): void;
+  /** For a station that systemd runs from the .deb or the image. */
+  createSystem?(station: Station): StationSystem;
 }
 
 interface Loaded {
@@ -70,6 +73,7 @@ export class Station {
   readonly network: Network;
   readonly admin: StationAdministration;
   readonly automation: StationAutomation;
+  readonly system: StationSystem | undefined;
   private readonly site: Site;
   private readonly claimCode: ClaimCodeFile;
   private readonly panelStarted = Promise.withResolvers<void>();
@@ -137,9 +141,10 @@ export class Station {
     this.admin = new StationAdministration(this);
     this.automation = new StationAutomation(this);
     this.claimCode = new ClaimCodeFile(options.dataDirectory, log);
-    const { panel, events, guests, admin, automation } = this;
+    this.system = options.createSystem?.(this);
+    const { panel, events, guests, admin, automation, system } = this;
     this.site = new Site({
-      ...{ intercom, panel, events, guests, access, admin, automation, log },
+      ...{ intercom, panel, events, guests, access, admin, automation, system, log },
       clock: REAL_CLOCK,
       hasPanel: settings.board === "pi",
       token: () => this.settings["web.token"],
@@ -175,6 +180,7 @@ export class Station {
 
   /** Ends any talk, says goodbye and saves. */
   async stop(): Promise<void> {
+    this.system?.stop();
     await this.admin.close();
     await Promise.all([this.automation.stop(), this.network.stop()]);
     this.web.stop();
@@ -198,13 +204,14 @@ export class Station {
       intent: intentOf(intercom.state),
       rulings,
       sound,
+      realTime: this.system !== undefined && process.platform === "linux",
     } as const;
     voice.spawn();
     const error = await voice.call({ type: "start", setup });
     if (error) throw new Error(error);
     const fault = options.onSound ? null : await voice.call({ type: "reopen", sound: soundSetupOf(settings) });
-    // An owner mends settings on the page, so that must come up.
-    if (fault && !intercom.state.access.claimed) throw new Error(fault);
+    // An owner mends settings on the page, so that must come up. An installed station has no terminal to tell.
+    if (fault && !intercom.state.access.claimed && !this.system) throw new Error(fault);
     intercom.report({ type: "fault", part: "sound", fault });
     // Before anything can ask for a press.
     this.panel.start();
@@ -221,6 +228,7 @@ export class Station {
       output,
       port: this.network.voicePort,
     });
+    this.system?.start();
     await this.automation.start();
     this.securing = this.web.secureWith(
       loadCertificate(this.data.file("certificate.json", CertificateFile), `holler-${id}.local`),

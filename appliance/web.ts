@@ -4,8 +4,11 @@ import type { Intercom } from "../services/intercom/intercom.ts";
 import type { Greeting } from "../services/web/answers.ts";
 import { type Certificate, fingerprintOf } from "../services/web/certificate.ts";
 import { type ServerOptions, WebServer } from "../services/web/server.ts";
+import { HOTSPOT_ADDRESS } from "../services/wifi/network.ts";
 import type { Settings } from "./settings/schema.ts";
 
+export const ANY_HOST = "0.0.0.0";
+export const HTTP_PORT = 80;
 /** From 80 to 443, and from 8080 to 8443. */
 const HTTPS_OFFSET = 363;
 const MAX_PORT = 65_535;
@@ -25,6 +28,7 @@ export class Web {
   port: number;
   https: Greeting["https"] = null;
   private readonly plain: WebServer;
+  private readonly captive: WebServer;
   private secure: WebServer | null = null;
   private hosts: readonly string[] | null = null;
 
@@ -34,6 +38,7 @@ export class Web {
       this.port = port;
       options.log("info", "serving HTTP", { host, port });
     });
+    this.captive = this.createServer("the hotspot's page", "hotspot", undefined, () => undefined);
   }
 
   /** Speech and plain HTTP do not wait for this, as a Pi takes seconds to make its first certificate. */
@@ -60,8 +65,15 @@ export class Web {
     this.secure?.listenOn(hosts, wanted === "auto" ? beside : wanted, wanted === "auto");
   }
 
+  /** A phone looks for the set-up page on port 80, wherever the settings put the rest. */
+  serveHotspot(open: boolean): void {
+    const isServed = this.port === HTTP_PORT && this.hosts?.includes(ANY_HOST);
+    this.captive.listenOn(open && !isServed ? [HOTSPOT_ADDRESS] : [], HTTP_PORT);
+  }
+
   stop(): void {
     this.hosts = null;
+    this.captive.stop();
     this.plain.stop();
     this.secure?.stop();
   }

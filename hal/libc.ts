@@ -7,6 +7,7 @@ const FUNCTIONS = {
   fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
   ioctl: { args: ["i32", "u64", "u64"], returns: "i32" },
   free: { args: ["ptr"], returns: "void" },
+  sched_setscheduler: { args: ["i32", "i32", "ptr"], returns: "i32" },
   setsockopt: { args: ["i32", "i32", "i32", "ptr", "u32"], returns: "i32" },
 } as const;
 

@@ -4,6 +4,7 @@ import { codeOf, messageOf } from "../../hal/errors.ts";
 import { MASK } from "../../services/common/text.ts";
 import { decodeText } from "./decode.ts";
 import { type Written, WrongValue } from "./kinds.ts";
+import { isMachineKey, MACHINE_KINDS, type MachineKey, type MachineValues } from "./machine-keys.ts";
 import { pinFaults } from "./pins.ts";
 import { isKey, KEYS, type Key, keyNameOf, type Settings, settingOf, withDefaults } from "./schema.ts";
 import { readEntries, TomlError } from "./toml.ts";
@@ -27,6 +28,9 @@ export interface Loaded {
   /** Null if any note is an error. */
   readonly settings: Settings | null;
   readonly notes: readonly Note[];
+  /** Those that were set, and not left to their default. */
+  readonly given: Partial<Settings>;
+  readonly machine: MachineValues;
 }
 
 /** Values from the command line, by the flag's name. */
@@ -37,13 +41,15 @@ function leafOf(key: string): string {
 }
 
 /** A known name under the wrong heading counts as close. */
-function nearestKey(name: string): Key {
-  const cost = (key: Key): number => Math.min(distance(name, key), 1.5 + distance(leafOf(name), leafOf(key)));
-  return KEYS.reduce((best, key) => (cost(key) < cost(best) ? key : best));
+function nearestKey(name: string, inFile: boolean): string {
+  const cost = (key: string): number => Math.min(distance(name, key), 1.5 + distance(leafOf(name), leafOf(key)));
+  return [...KEYS, ...(inFile ? Object.keys(MACHINE_KINDS) : [])].reduce((best, key) =>
+    cost(key) < cost(best) ? key : best,
+  );
 }
 
 export function unknownKey(spelt: string, name: string, inFile = true): string {
-  const nearest = nearestKey(name);
+  const nearest = nearestKey(name, inFile);
   const misplaced =
     inFile && name.includes(".") && !nearest.includes(".") ? " It belongs above the first [section]." : "";
   return `unknown key "${spelt.slice(0, MAX_KEY_LENGTH)}"; did you mean "${nearest}"?${misplaced}`;
@@ -68,7 +74,11 @@ export function readBounded(path: string): Uint8Array {
 class Reader {
   readonly notes: Note[] = [];
   private readonly values: Partial<Record<Key, unknown>> = {};
-  private readonly places = new Map<Key, string>();
+  private readonly machine: Partial<Record<MachineKey, unknown>> = {};
+  private readonly places = new Map<Key | MachineKey, string>();
+
+  /** Only holler.toml on the card may have keys for the machine. */
+  constructor(private readonly isCard = false) {}
 
   readFile(path: string, content?: Uint8Array): void {
     try {
@@ -89,14 +99,20 @@ class Reader {
 
   take(spelt: string, written: Written | null, where: string, isFlag: boolean): void {
     const name = keyNameOf(spelt.slice(0, MAX_KEY_LENGTH));
-    if (!isKey(name)) {
+    if (isMachineKey(name) && (isFlag || !this.isCard)) {
+      this.note(isFlag ? "error" : "warning", where, `${name} works only in holler.toml on the image's card`);
+      return;
+    }
+    if (!isKey(name) && !isMachineKey(name)) {
       this.note(isFlag ? "error" : "warning", where, unknownKey(spelt, name));
       return;
     }
     try {
       if (!isFlag && this.places.has(name)) throw new WrongValue(`is already set in ${this.places.get(name)}`);
       this.places.set(name, where);
-      this.set(name, written, where);
+      if (isKey(name)) this.set(name, written, where);
+      else if (written === null) throw new WrongValue("must be text");
+      else this.machine[name] = MACHINE_KINDS[name].parse(written);
     } catch (error) {
       if (!(error instanceof WrongValue)) throw error;
       this.note("error", where, `${name} ${error.message}`);
@@ -104,7 +120,11 @@ class Reader {
   }
 
   finish(): Loaded {
-    const settings = withDefaults(this.values as Partial<Settings>);
+    const [given, machine] = [this.values as Partial<Settings>, this.machine as MachineValues];
+    const settings = withDefaults(given);
+    const passwordAt = this.places.get("wifi.password");
+    if (passwordAt && !this.places.has("wifi.ssid"))
+      this.note("error", passwordAt, "wifi.password needs wifi.ssid too");
     const [min, max] = [settings["audio.jitter_min_ms"], settings["audio.jitter_max_ms"]];
     if (min > max) {
       const where = this.places.get("audio.jitter_min_ms") ?? "";
@@ -113,7 +133,8 @@ class Reader {
     for (const { severity, keys, message } of pinFaults(settings)) {
       this.note(severity, keys.map((key) => this.places.get(key)).findLast(Boolean) ?? "", message);
     }
-    return { settings: this.notes.some(({ severity }) => severity === "error") ? null : settings, notes: this.notes };
+    const { notes } = this;
+    return { settings: notes.some(({ severity }) => severity === "error") ? null : settings, notes, given, machine };
   }
 
   private set(key: Key, written: Written | null, where: string): void {
@@ -130,10 +151,18 @@ class Reader {
   }
 }
 
-/** Flags win over the file, and the file over the defaults. `content` stands in for what is in the file. */
-export function loadSettings(path: string | undefined, flags: Flags = {}, content?: Uint8Array): Loaded {
-  const reader = new Reader();
+function load(reader: Reader, path: string | undefined, flags: Flags, content?: Uint8Array): Loaded {
   if (path !== undefined) reader.readFile(path, content);
   for (const [name, value] of Object.entries(flags)) reader.take(name, value, `--${name}`, true);
   return reader.finish();
+}
+
+/** Flags win over the file, and the file over the defaults. `content` stands in for what is in the file. */
+export function loadSettings(path: string | undefined, flags: Flags = {}, content?: Uint8Array): Loaded {
+  return load(new Reader(), path, flags, content);
+}
+
+/** The same for a file that may be holler.toml from a card. */
+export function loadCard(path: string, content?: Uint8Array, flags: Flags = {}): Loaded {
+  return load(new Reader(true), path, flags, content);
 }

@@ -188,7 +188,7 @@ export const SCHEMA = {
   "knob.set_up": setting(
     boolean,
     true,
-    "Whether the menu can add stations and forget the web page's password. Turn it off outside the house.",
+    "Whether the menu can add stations, forget the web page's password and open the set-up hotspot. Turn it off outside the house.",
   ),
 
   "display.type": setting(

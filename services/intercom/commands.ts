@@ -23,6 +23,7 @@ export type Command =
   | { readonly type: "hush" }
   | { readonly type: "membership"; readonly request: MembershipRequest }
   | { readonly type: "forget-password" }
+  | { readonly type: "open-hotspot" }
   | { readonly type: "talk-to"; readonly peer: string | null }
   | { readonly type: "note-caller" }
   | { readonly type: "forget-caller" }
@@ -48,6 +49,7 @@ export type Event =
   | { readonly type: "gesture"; readonly gesture: Gesture }
   | { readonly type: "broker"; readonly broker: BrokerView }
   | ({ readonly type: "configured"; readonly hasRelay: boolean } & Pick<State, "name" | "buttonMode">)
+  | { readonly type: "wifi"; readonly wifi: State["wifi"] }
   | { readonly type: "network"; readonly network: NetworkView };
 
 export interface Refusal {

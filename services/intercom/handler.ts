@@ -56,6 +56,8 @@ function apply(state: State, message: Command | Event): Outcome {
       return onThreePresses(state);
     case "forget-password":
       return { state: { ...state, access: { ...state.access, claimed: false } } };
+    case "open-hotspot":
+      return { state: { ...state, hotspotRequests: state.hotspotRequests + 1 } };
     case "talk-to":
       return talkTo(state, message.peer);
     case "note-caller":
@@ -127,6 +129,8 @@ function note(state: State, event: Exclude<Event, { type: "three-presses" }>): S
     }
     case "network":
       return { ...state, network: event.network };
+    case "wifi":
+      return Bun.deepEquals(event.wifi, state.wifi) ? state : { ...state, wifi: event.wifi };
     case "pulse-ended":
       return state.relay === "on" ? { ...state, relay: "off" } : state;
     case "dropouts":

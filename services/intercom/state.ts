@@ -12,6 +12,7 @@ import type { Ruling } from "../group/schemas.ts";
 import type { StationId } from "../link/keys.ts";
 import { type MembershipView, NO_MEMBERSHIP } from "../pairing/view.ts";
 import type { GroupView, Intent, Press, Receipt } from "../voice/messages.ts";
+import type { Hotspot } from "../wifi/network.ts";
 
 /** With `voice`, speech presses the button, which also works as in `hold`. */
 export const BUTTON_MODES = ["hold", "toggle", "voice"] as const;
@@ -127,6 +128,9 @@ export interface State extends Dials {
   readonly broker: BrokerView;
   readonly relay: "absent" | "off" | "on";
   readonly network: NetworkView;
+  /** Null unless the station looks after a Wi-Fi adapter. */
+  readonly wifi: { readonly hotspot: Hotspot | null } | null;
+  readonly hotspotRequests: number;
   /** What is wrong at the moment, by the part that it concerns. */
   readonly faults: Readonly<Record<string, string>>;
   readonly dropouts: Readonly<Record<"input" | "output", number>>;
@@ -161,6 +165,8 @@ export function initialState(start: Start, rulings: readonly Ruling[]): State {
     broker: NO_BROKER,
     relay: "absent",
     network: { kind: "none", urls: [] },
+    wifi: null,
+    hotspotRequests: 0,
     faults: {},
     dropouts: { input: 0, output: 0 },
     ...start,

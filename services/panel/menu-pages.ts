@@ -4,7 +4,7 @@ import type { Command } from "../intercom/commands.ts";
 import type { State } from "../intercom/state.ts";
 import { problemsOf } from "../intercom/status.ts";
 import type { Item, MenuOptions, Page, PageName } from "./page.ts";
-import { addPage, joiningItems, PASSWORD_PAGE, setUpItems } from "./set-up-pages.ts";
+import { addPage, HOTSPOT_PAGE, joiningItems, PASSWORD_PAGE, setUpItems } from "./set-up-pages.ts";
 
 const BACK: Item = { key: "back", label: "< Back", action: "main" };
 
@@ -85,6 +85,8 @@ export function pageOf(name: PageName, state: State, { channels, setUp }: MenuOp
       return addPage(state);
     case "password":
       return PASSWORD_PAGE;
+    case "hotspot":
+      return HOTSPOT_PAGE;
     case "problems":
       return { title: "Problems", paragraphs: problemsOf(state).map(sentence) };
   }

@@ -1,6 +1,6 @@
 import type { Command } from "../intercom/commands.ts";
 
-export type PageName = "main" | "talk" | "channel" | "web" | "problems" | "add" | "password";
+export type PageName = "main" | "talk" | "channel" | "web" | "problems" | "add" | "password" | "hotspot";
 
 export interface Item {
   /** Keeps the selection on its item while the list changes. */
@@ -23,6 +23,6 @@ export type Page =
 export interface MenuOptions {
   /** Offered even while nobody is in them. */
   readonly channels: readonly string[];
-  /** Whether it can add stations and forget the password. */
+  /** Whether it can add stations, forget the password and open the hotspot. */
   readonly setUp: boolean;
 }

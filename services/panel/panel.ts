@@ -15,9 +15,9 @@ import {
   drawInvitation,
   drawMessage,
   drawOnAir,
-  drawRest,
   drawVolume,
 } from "./screens.ts";
+import { drawRestOrSetUp } from "./set-up-screens.ts";
 import { StatusLight } from "./status-light.ts";
 import { Taps } from "./taps.ts";
 
@@ -27,12 +27,15 @@ const MESSAGE_MS = 4000;
 const VOLUME_MS = 1500;
 /** Less is the tail of a call that came while the button was held, and nobody knows who called. */
 const NOTICE_CALL_MS = 300;
+const BY_HAND_ONLY: readonly Command["type"][] = ["forget-password", "open-hotspot"];
 
 export interface PanelOptions extends MenuOptions {
   readonly dimAfterMs: number;
   readonly talkLimitMs: number;
   readonly replyMs: number;
 }
+
+type Draw = (canvas: Canvas) => void;
 
 /** What is shown for a moment, over the screen at rest. */
 type Popup = "volume" | { readonly title: string; readonly detail: string };
@@ -132,7 +135,7 @@ export class Panel {
     const commands = this.commandsFor(event, this.intercom.state);
     if (this.menu) this.alarms.menu.set(MENU_MS);
     const answers = commands.map((command) =>
-      command.type === "forget-password" && by !== "hand"
+      BY_HAND_ONLY.includes(command.type) && by !== "hand"
         ? { message: "only the real knob can do that" }
         : this.intercom.send(command),
     );
@@ -198,7 +201,8 @@ export class Panel {
       this.popup = null;
     }
     if (state.paired && !previous.paired) this.showPopup({ title: "Paired", detail: "this station is in a group now" });
-    const asked = questionOf(state) !== questionOf(previous) && !state.doNotDisturb;
+    const opened = Boolean(state.wifi?.hotspot) && !previous.wifi?.hotspot;
+    const asked = (opened || questionOf(state) !== questionOf(previous)) && !state.doNotDisturb;
     if (popup || asked || isBusy(state) || isBusy(previous)) this.wake();
     this.timeCalls(state);
     this.draw();
@@ -225,8 +229,8 @@ export class Panel {
     this.alarms.popup.set(popup === "volume" ? VOLUME_MS : MESSAGE_MS);
   }
 
-  /** Its name, and how to draw it. Nothing comes before the on-air screen. */
-  private choose(state: State): [name: string, draw: (canvas: Canvas) => void] {
+  /** Its name, how to draw it, and how to draw it without its secret. Nothing comes before the on-air screen. */
+  private choose(state: State): [name: string, draw: Draw, drawMasked?: Draw] {
     const { menu, popup } = this;
     const { press, hearing, missed, announcement } = state;
     if (press) return [`on air ${press.serial}`, (canvas) => drawOnAir(canvas, state, press, this.options.talkLimitMs)];
@@ -236,9 +240,19 @@ export class Panel {
     if (speakers.length > 0) return ["hearing", (canvas) => drawHearing(canvas, state, speakers, speakers !== hearing)];
     if (announcement && !popup) return ["announcement", (canvas) => drawAnnouncement(canvas, state, announcement)];
     const [{ claim }, { invitation }] = [state.access, state.membership];
-    if (claim && !popup) return ["claim", (canvas) => drawClaim(canvas, claim)];
+    if (claim && !popup)
+      return [
+        "claim",
+        (canvas) => drawClaim(canvas, claim),
+        (canvas) => drawClaim(canvas, { ...claim, code: "--------" }),
+      ];
     if (invitation && !popup) return ["invitation", (canvas) => drawInvitation(canvas, invitation)];
-    return popup ? ["volume", (canvas) => drawVolume(canvas, state)] : ["rest", (canvas) => drawRest(canvas, state)];
+    if (popup) return ["volume", (canvas) => drawVolume(canvas, state)];
+    const rest =
+      (masked: boolean): Draw =>
+      (canvas) =>
+        drawRestOrSetUp(canvas, state, masked);
+    return state.wifi?.hotspot ? ["hotspot", rest(false), rest(true)] : ["rest", rest(false)];
   }
 
   private draw(): void {
@@ -248,16 +262,16 @@ export class Panel {
     if (this.menu?.isWaiting(state)) this.alarms.menu.set(MENU_MS);
     if (!this.alarms.menu.isSet) this.menu = null;
     if (!this.alarms.popup.isSet) this.popup = null;
-    const [name, draw] = this.choose(state);
+    const [name, draw, drawMasked] = this.choose(state);
     if (name !== this.screen.name) this.screen = { name, since: now };
     const awake = this.alarms.dim.isSet || isBusy(state);
     const canvas = new Canvas({ now, since: this.screen.since, awake });
     draw(canvas);
     this.picture = canvas.picture;
     this.remotePicture = canvas.picture;
-    if (name === "claim" && state.access.claim) {
+    if (drawMasked) {
       const masked = new Canvas({ now, since: this.screen.since, awake });
-      drawClaim(masked, { ...state.access.claim, code: "--------" });
+      drawMasked(masked);
       this.remotePicture = masked.picture;
     }
     for (const viewer of this.viewers) viewer();

@@ -1,4 +1,4 @@
-// The menu's pages for pairing and for a forgotten password.
+// The menu's pages for pairing, for a forgotten password and for Wi-Fi.
 import { inHalves } from "../common/text.ts";
 import type { Command } from "../intercom/commands.ts";
 import type { State } from "../intercom/state.ts";
@@ -19,7 +19,7 @@ export function joiningItems({ paired, membership: { invitation } }: State): Ite
   ];
 }
 
-export function setUpItems({ paired, membership: { shutOut }, access }: State): Item[] {
+export function setUpItems({ paired, membership: { shutOut }, access, wifi }: State): Item[] {
   const permit = membership({ action: "permit", open: true });
   return [
     paired
@@ -27,6 +27,9 @@ export function setUpItems({ paired, membership: { shutOut }, access }: State): 
       : { key: "start", label: "Start a group", action: membership({ action: "start" }) },
     ...(shutOut ? [{ key: "leave", label: "Leave the group", action: membership({ action: "leave" }) }] : []),
     ...(access.claimed ? [{ key: "password", label: "Web password", value: ">", action: "password" as const }] : []),
+    ...(wifi && !wifi.hotspot
+      ? [{ key: "hotspot", label: "Wi-Fi set-up", value: ">", action: "hotspot" as const }]
+      : []),
   ];
 }
 
@@ -45,6 +48,14 @@ export function addPage({ membership: { open, waiting } }: State): Page {
   const done = { key: "done", label: "< Done", action: membership({ action: "permit", open: false }) };
   return { title: "Add a station", items: [{ key: "hint", label: hint, action: "add" }, ...stations, done] };
 }
+
+export const HOTSPOT_PAGE: Page = {
+  title: "Leave Wi-Fi for 10 min?",
+  items: [
+    { key: "stay", label: "No, stay", action: "main" },
+    { key: "open", label: "Yes, open a hotspot", action: { type: "open-hotspot" } },
+  ],
+};
 
 export const PASSWORD_PAGE: Page = {
   title: "Forget the password?",

@@ -11,6 +11,8 @@ export function writeVersioned(path: string, content: object | null): Promise<vo
   return writeAtomically(path, `${JSON.stringify({ version: FORMAT_VERSION, ...content }, null, 2)}\n`);
 }
 
+export type Store<Content extends object> = Pick<StoredFile<Content>, "content" | "save" | "flush">;
+
 /** A versioned JSON file. Whatever goes wrong, the station runs on, and nothing that could be recovered is overwritten. */
 export class StoredFile<Content extends object> {
   private writable = true;

@@ -20,6 +20,8 @@ export interface ThreadSetup {
   readonly rulings: readonly Ruling[];
   /** `streamed` sound comes and goes as `samples`, for a microphone and a speaker that are in a browser. */
   readonly sound: SoundSetup | "streamed";
+  /** Whether to take real-time priority, if that is allowed. */
+  readonly realTime?: boolean;
 }
 
 /** 48 kHz mono. */
@@ -36,6 +38,7 @@ export type Call =
   | Samples
   /** Null closes the socket, for as long as the chosen interface has no address. */
   | { readonly type: "bind"; readonly binding: Binding | null }
+  | { readonly type: "ping" }
   | { readonly type: "stop" };
 
 export type SoundEvent =

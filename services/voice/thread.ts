@@ -38,6 +38,11 @@ export class VoiceThread {
     return new Promise((resolve) => this.waiting.set(message.serial, resolve));
   }
 
+  /** It does not resolve while the thread hangs. */
+  async isRunning(): Promise<boolean> {
+    return (await this.call({ type: "ping" })) === null;
+  }
+
   async stop(): Promise<void> {
     const timer = setTimeout(() => this.terminate(), STOP_MS);
     await this.call({ type: "stop" });

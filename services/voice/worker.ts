@@ -1,6 +1,7 @@
 // The audio thread: it gives the engine its clock, its socket and its devices.
 import { randomBytes } from "node:crypto";
 import { messageOf } from "../../hal/errors.ts";
+import { claimRealTime } from "../../hal/real-time.ts";
 import { loadOpus } from "../audio/opus-load.ts";
 import { keyPairFrom } from "../link/keys.ts";
 import { type Binding, openUdp, type UdpSocket } from "../link/udp.ts";
@@ -61,6 +62,7 @@ async function start(setup: ThreadSetup): Promise<void> {
     transmit: (datagram, to) => socket?.send(datagram, to),
     emit: tell,
   });
+  if (setup.realTime) claimRealTime();
   reportDrops();
   advance();
 }
@@ -105,6 +107,7 @@ function perform(call: Call, done: (error: string | null) => void): void {
   else if (call.type === "bind") settle(bind(call.binding));
   else if (call.type === "stop") settle(stop());
   else if (!engine) done("the station is not running");
+  else if (call.type === "ping") done(null);
   else if (call.type === "reopen") settle(devices.open(call.sound));
   else if (call.type === "samples") {
     devices.stream(call.samples);

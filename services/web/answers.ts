@@ -142,6 +142,10 @@ export const Greeting = v.object({
   signedIn: flag,
   /** Whether it has a button and a screen. */
   hasPanel: flag,
+  /** Whether it can reboot its machine, and perhaps choose its Wi-Fi and update it. */
+  installed: flag,
+  /** Whether this visitor is on its set-up hotspot. */
+  byHotspot: flag,
   localName: text,
   https: v.nullable(v.object({ port: number, fingerprint: text })),
 });

@@ -4,10 +4,12 @@ import type { Announcer } from "../announce/announcer.ts";
 import type { ConnectionFault } from "../common/connection.ts";
 import type { Log, LogEntry } from "../common/log.ts";
 import type { FoundBroker } from "../discovery/servers.ts";
+import type { SystemView } from "../helper/view.ts";
 import type { EventLog } from "../intercom/event-log.ts";
 import type { Intercom } from "../intercom/intercom.ts";
 import type { Panel } from "../panel/panel.ts";
 import type { Contents } from "../storage/backup.ts";
+import type { WifiChoice } from "../wifi/network.ts";
 import type { Access } from "./access/access.ts";
 import type { Diagnostics, Field, Greeting } from "./answers.ts";
 import type { Guests } from "./guests.ts";
@@ -34,6 +36,15 @@ export interface Automation {
   tryBroker(given: { readonly url?: string; readonly ca?: string }): Promise<ConnectionFault | null>;
 }
 
+/** The machine around an installed station. A method that cannot do as it is asked throws `Refused`. */
+export interface System {
+  view(): SystemView;
+  joinWifi(choice: WifiChoice): Promise<void>;
+  askFor(action: "reboot" | "wifi/forget" | "wifi/scan"): Promise<void>;
+  upload(place: URLSearchParams, piece: Uint8Array): Promise<void>;
+  install(): Promise<void>;
+}
+
 export interface Host {
   readonly intercom: Intercom;
   readonly panel: Panel;
@@ -42,6 +53,7 @@ export interface Host {
   readonly access: Access;
   readonly admin: Administration;
   readonly automation: Automation;
+  readonly system?: System;
   readonly clock: Clock;
   readonly log: Log;
   readonly hasPanel: boolean;

@@ -2,6 +2,7 @@ import { Elysia } from "elysia";
 import * as v from "valibot";
 import { messageOf } from "../../hal/errors.ts";
 import { statusOf } from "../intercom/status.ts";
+import { HOTSPOT_ADDRESS } from "../wifi/network.ts";
 import { Claims } from "./access/claims.ts";
 import { Gate } from "./access/gate.ts";
 import { Assets } from "./assets.ts";
@@ -15,6 +16,7 @@ import { authRoutes } from "./routes/auth.ts";
 import { automationRoutes } from "./routes/automation.ts";
 import { groupRoutes } from "./routes/group.ts";
 import { intercomRoutes } from "./routes/intercom.ts";
+import { hotspotRoutes, isByHotspot, systemRoutes } from "./routes/system.ts";
 import type { Server } from "./server.ts";
 import type { Connection, Wire } from "./socket.ts";
 
@@ -64,6 +66,9 @@ export class Site {
 
   private async answer(request: Request, server: Server): Promise<Response | undefined> {
     const address = server.requestIP(request)?.address ?? "";
+    // A phone asks for a page of its maker's, and takes a redirect for a network that wants a sign-in.
+    if (isByHotspot(this.host, address) && URL.parse(request.url)?.hostname !== HOTSPOT_ADDRESS)
+      return new Response(null, { status: 302, headers: { location: `http://${HOTSPOT_ADDRESS}/` } });
     if (!this.gate.mayTryToken({ request, address }))
       return failure(429, "too many wrong tokens came from this address", { "retry-after": "1" });
     // A page that rebinds a name cannot know the token, so a script may use any name.
@@ -91,13 +96,14 @@ export class Site {
   private createApp(): Elysia {
     const { host, gate } = this;
     const { intercom, admin, log } = host;
-    const open = under("/auth", authRoutes(host, gate, this.claims));
+    const open = under("/auth", [...authRoutes(host, gate, this.claims), ...hotspotRoutes(host)]);
     const guarded: Route[] = [
       ...under(API, [
         ...intercomRoutes(host),
         ...groupRoutes(host),
         ...automationRoutes(host),
         ...adminRoutes(host, gate),
+        ...systemRoutes(host),
       ]),
       route("GET", `${API}/openapi.json`, {
         summary: "This document",

@@ -1,6 +1,7 @@
-import { randomBytes, randomInt } from "node:crypto";
+import { randomBytes } from "node:crypto";
 import { Alarm, type Clock } from "../../../hal/clock.ts";
 import { setBounded } from "../../common/bounded.ts";
+import { randomCode } from "../../common/random.ts";
 import { TokenBucket } from "../../common/token-bucket.ts";
 import type { Intercom } from "../../intercom/intercom.ts";
 import { isSameSecret } from "./access.ts";
@@ -13,8 +14,7 @@ const QUIET_MS = 60_000;
 /** So a program that keeps asking, in the hope of three stray presses, soon stops counting. */
 const BUTTON_RATE = { perSecond: 1 / 3600, burst: 6 };
 const MAX_TICKETS = 16;
-/** None of these looks like another. Eight give 36 bits. */
-const LETTERS = "ACDEFHJKLMNPRTUWXY34679";
+/** 36 bits. */
 const CODE_LENGTH = 8;
 
 interface Ticket {
@@ -108,8 +108,7 @@ export class Claims {
     else this.expiry.clear();
 
     const asking = all.filter(({ proven }) => !proven);
-    const fresh = (): string => Array.from({ length: CODE_LENGTH }, () => LETTERS[randomInt(LETTERS.length)]).join("");
-    const code = asking.length > 0 ? (this.code ?? fresh()) : null;
+    const code = asking.length > 0 ? (this.code ?? randomCode(CODE_LENGTH)) : null;
     if (code !== this.code) this.showCode(code);
     this.code = code;
     const byButton = asking.some((ticket) => ticket.byButton);

@@ -6,6 +6,7 @@ import type { Gate } from "../access/gate.ts";
 import { Done, Greeting, TicketAnswer } from "../answers.ts";
 import type { Host } from "../host.ts";
 import { Refused, type Route, route, text } from "../route.ts";
+import { isByHotspot } from "./system.ts";
 
 const [MIN_PASSWORD, MAX_PASSWORD] = [8, 256];
 const TICKET_RATE = { perSecond: 1 / 10, burst: 10 };
@@ -21,7 +22,7 @@ export async function savePassword({ access }: Host, password: string): Promise<
   if (fault) throw new Refused(500, `the password is unchanged: access.json ${fault}`);
 }
 
-/** The way in. These are the only routes that need no session. */
+/** The way in. These need no session. */
 export function authRoutes(host: Host, gate: Gate, claims: Claims): Route[] {
   const { intercom, access, clock, log } = host;
   const tickets = new TokenBuckets(TICKET_RATE);
@@ -37,11 +38,13 @@ export function authRoutes(host: Host, gate: Gate, claims: Claims): Route[] {
     route("GET", "/state", {
       summary: "What a visitor may know",
       answer: Greeting,
-      handle: (_, { request }): Greeting => ({
+      handle: (_, { request, address }): Greeting => ({
         name: intercom.state.name,
         claimed: access.claimed,
         signedIn: gate.identify(request) !== null,
         hasPanel: host.hasPanel,
+        installed: host.system !== undefined,
+        byHotspot: isByHotspot(host, address),
         localName: localNameOf(intercom.state),
         https: host.https(),
       }),

@@ -1,0 +1,41 @@
+import { join, resolve } from "node:path";
+import { messageOf } from "../../hal/errors.ts";
+import { HelperClient } from "../../services/helper/client.ts";
+import { type Arguments, expectNoMore } from "../arguments.ts";
+import { inForeground, standardLogbook } from "../foreground.ts";
+import { Paths } from "../installed/paths.ts";
+import { InstalledSettings } from "../installed/settings.ts";
+import { StationSystem } from "../installed/system.ts";
+import { type Keeping, keepRunning } from "../keep-running.ts";
+
+/** The station as the .deb and the image run it. */
+export function service({ words, flags: { root = "/", ...flags } }: Arguments): Promise<number> {
+  expectNoMore("service", { words, flags });
+  const paths = new Paths(resolve(root));
+  const [file, helper, logbook] = [
+    new InstalledSettings(paths),
+    new HelperClient(paths.socket),
+    standardLogbook("info"),
+  ];
+  return inForeground(logbook, async (surroundings, ended) => {
+    const keeping: Keeping = {
+      ...surroundings,
+      file,
+      // So a card is another station in each board, and the same one again when it comes back.
+      dataDirectory: join(paths.stationState, "boards", paths.board),
+      createSystem: (station) => new StationSystem(station, helper, file),
+      reload: () => file.prepare(),
+      async onStarted(station): Promise<void> {
+        await file.keepAsGood().catch((error) => logbook.log("warn", "settings", { problem: messageOf(error) }));
+        await surroundings.onStarted(station);
+      },
+    };
+    for (;;) {
+      try {
+        return await keepRunning(keeping, await file.prepare(), ended);
+      } catch (error) {
+        if (!(await file.fallBack(messageOf(error)))) throw error;
+      }
+    }
+  });
+}

@@ -1,0 +1,123 @@
+// Joins a running station to the machine around it: the helper's news become state, and the page's wishes go to the helper.
+import { readdir, rm } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { ON_AIR_LIGHT } from "../../hal/board.ts";
+import type { HelperClient } from "../../services/helper/client.ts";
+import type { HelperView, SystemView } from "../../services/helper/view.ts";
+import type { State } from "../../services/intercom/state.ts";
+import type { Health } from "../../services/update/view.ts";
+import type { System } from "../../services/web/host.ts";
+import { Refused } from "../../services/web/route.ts";
+import type { WifiChoice } from "../../services/wifi/network.ts";
+import type { Station } from "../station.ts";
+import { CARD_LOOK_MS } from "./card.ts";
+import type { InstalledSettings } from "./settings.ts";
+
+/** An update must not break any of these. */
+const VITAL = ["input", "output", "sound", "gpio", ON_AIR_LIGHT, "button", "knob", "display", "web", "network"];
+const PAGE_MS = 30_000;
+
+export class StationSystem implements System {
+  private news: HelperView | null = null;
+  private readonly stopping = new AbortController();
+  private readonly run = crypto.randomUUID();
+  private timer: Timer | undefined;
+
+  constructor(
+    private readonly station: Station,
+    private readonly helper: HelperClient,
+    private readonly settings: InstalledSettings,
+  ) {}
+
+  start(): void {
+    const { intercom } = this.station;
+    this.report(this.settings.faults);
+    intercom.watch((state, previous) => this.onState(state, previous));
+    void this.helper.follow((view) => this.onView(view), this.stopping.signal);
+    this.timer = setInterval(() => void this.look().catch(() => undefined), CARD_LOOK_MS);
+  }
+
+  stop(): void {
+    this.stopping.abort();
+    clearInterval(this.timer);
+  }
+
+  view(): SystemView {
+    if (!this.news) throw new Refused(503, "the station's helper does not answer");
+    return { wifi: this.news.wifi, update: this.news.update };
+  }
+
+  async joinWifi(choice: WifiChoice): Promise<void> {
+    await this.helper.ask("/wifi/join", choice);
+  }
+
+  async askFor(action: "reboot" | "wifi/forget" | "wifi/scan"): Promise<void> {
+    await this.helper.ask(`/${action}`);
+  }
+
+  async upload(place: URLSearchParams, piece: Uint8Array): Promise<void> {
+    await this.helper.ask(`/update/piece?${place}`, piece);
+  }
+
+  async install(): Promise<void> {
+    await this.helper.ask("/update/install", await this.health());
+  }
+
+  /** For a factory reset: what this card was in other boards goes too. */
+  async eraseOthers(): Promise<void> {
+    const own = this.station.options.dataDirectory;
+    const all = (await readdir(dirname(own))).map((name) => join(dirname(own), name));
+    for (const other of all.filter((path) => path !== own)) await rm(other, { recursive: true, force: true });
+    await this.settings.eraseBroken();
+  }
+
+  private async look(): Promise<void> {
+    if (this.settings.cardHasChanged) this.station.admin.restart("holler.toml has changed");
+    else if (this.news?.update?.phase === "trial") await this.helper.ask("/update/health", await this.health());
+  }
+
+  private async health(): Promise<Health> {
+    const { voice, web, intercom } = this.station;
+    // The page is the only way to the next update.
+    const page = fetch(`http://127.0.0.1:${web.port}/page.js`, { signal: AbortSignal.timeout(PAGE_MS) });
+    const served = await page.then(async (answer) => answer.ok && (await answer.bytes()).length > 0).catch(() => false);
+    const beats = await voice.isRunning();
+    const { faults, network, wifi } = intercom.state;
+    const online = network.kind !== "none" && !wifi?.hotspot;
+    const checks = Object.entries({ page: served, "audio thread": beats, online });
+    const failing = [...VITAL.filter((part) => part in faults), ...checks.flatMap(([name, ok]) => (ok ? [] : [name]))];
+    return { run: this.run, failing };
+  }
+
+  private report(faults: Readonly<Record<string, string | null>>): void {
+    for (const [part, fault] of Object.entries(faults)) this.station.intercom.report({ type: "fault", part, fault });
+  }
+
+  private onView(view: HelperView | null): void {
+    const { intercom, web } = this.station;
+    const faults: Record<string, string> = view?.faults ?? { helper: "it does not answer" };
+    const former = ["helper", ...Object.keys(this.news?.faults ?? {})].map((part) => [part, null]);
+    this.news = view;
+    this.report({ ...Object.fromEntries(former), ...faults });
+    const hasRadio = view?.wifi && view.wifi.mode !== "no adapter";
+    intercom.report({ type: "wifi", wifi: hasRadio ? { hotspot: view.hotspot } : null });
+    web.serveHotspot(Boolean(view?.hotspot));
+  }
+
+  private onState(state: State, previous: State): void {
+    if (state.hotspotRequests !== previous.hotspotRequests) this.helper.ask("/wifi/hotspot").catch(() => undefined);
+    const isReleased = state.gesture !== previous.gesture && state.gesture?.type === "release" && state.gesture.byHand;
+    if (isReleased) this.sayHotspot(state);
+  }
+
+  /** A station with no display has only its voice for the password. */
+  private sayHotspot({ wifi, faults, access, announcement }: State): void {
+    const { settings, automation } = this.station;
+    const isShown = settings["display.required"] && !("display" in faults);
+    if (!wifi?.hotspot || isShown || access.claim || announcement) return;
+    const spelt = (text: string): string => [...text].join(". ");
+    const trouble = faults["Wi-Fi"] ? `${faults["Wi-Fi"]}. ` : "";
+    const text = `${trouble}Join the network Holler, ${spelt(wifi.hotspot.name.slice(-4))}. Its password, in capitals, is: ${spelt(wifi.hotspot.password)}.`;
+    void automation.announcer.announce({ text, voice: "en", audience: "here", urgent: true });
+  }
+}

@@ -1,0 +1,92 @@
+// `npm run image`: builds the card's image, the update and the .deb into dist/.
+import { mkdtempSync, readdirSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { parseArgs } from "node:util";
+import { messageOf } from "../hal/errors.ts";
+import { version } from "../package.json";
+import { baseSystem } from "./base.ts";
+import { gatherBootFiles } from "./boot-partition.ts";
+import { buildBundle, SIGNING_FOLDER, signerIn } from "./bundle.ts";
+import { buildCard } from "./card.ts";
+import { imagerManifest } from "./imager-manifest.ts";
+import { buildPackage } from "./package.ts";
+import { Progress } from "./progress.ts";
+import { requireBuilder } from "./requirements.ts";
+import { folder, PROJECT, run } from "./run.ts";
+import { buildSystem } from "./system.ts";
+
+const MAX_IMAGE_BYTES = 250_000_000;
+const DIST = join(PROJECT, "dist");
+const NAME = `holler-${version}`;
+
+interface Options {
+  /** Builds the base anew. */
+  readonly fresh?: boolean;
+  /** Where the image will be downloaded from, for the manifest. */
+  readonly url?: string;
+}
+
+async function sha256Of(path: string): Promise<string> {
+  return (await run(["sha256sum", path])).slice(0, 64);
+}
+
+async function compress(card: string, out: string, built: Date, url: string | undefined): Promise<void> {
+  const [unpackedSha256] = await Promise.all([sha256Of(card), run(["xz", "--keep", "-T0", "-2", card])]);
+  const image = join(out, `${basename(card)}.xz`);
+  renameSync(`${card}.xz`, image);
+  const [{ size }, sha256] = [statSync(image), await sha256Of(image)];
+  if (size > MAX_IMAGE_BYTES) throw new Error(`the image has ${size} bytes; the limit is ${MAX_IMAGE_BYTES}`);
+  writeFileSync(`${image}.sha256`, `${sha256}  ${basename(image)}\n`);
+  const home = url ?? Bun.pathToFileURL(join(DIST, basename(image))).href;
+  const manifest = imagerManifest(
+    { url: home, size, sha256, unpackedSize: statSync(card).size, unpackedSha256 },
+    built,
+  );
+  writeFileSync(join(out, `${NAME}.rpi-imager-manifest`), `${JSON.stringify(manifest, null, 2)}\n`);
+}
+
+async function build(work: string, { fresh = false, url }: Options): Promise<void> {
+  const [progress, built, out] = [new Progress(6), new Date(), folder(work, "out")];
+  const release = `${version}+${built.toISOString().slice(0, 16).replace(/[-:]/g, "")}`;
+  const [deb, system, card] = [
+    join(out, `holler_${version}_arm64.deb`),
+    join(work, "system"),
+    join(work, `${NAME}.img`),
+  ];
+  const signer = await signerIn(SIGNING_FOLDER);
+
+  const base = await progress.step("Debian for arm64 (slow, and kept for a week)", (detail) =>
+    baseSystem(fresh, detail),
+  );
+  await progress.step("The .deb", () => buildPackage(work, deb));
+  await progress.step("The system, with its kernel", async () => {
+    const packages = await buildSystem({ base, deb, certificate: signer.certificate, release }, work, system);
+    writeFileSync(join(out, `${NAME}.packages.txt`), packages);
+  });
+  await progress.step("The update", () => buildBundle(system, release, signer, join(out, `${NAME}.raucb`)));
+  await progress.step("The card", async () => {
+    await gatherBootFiles(base.parts, join(work, "boot"));
+    await buildCard(join(work, "boot"), system, card);
+  });
+  await progress.step("Compressing", () => compress(card, out, built, url));
+
+  // Only a build that is whole replaces the one before.
+  for (const name of readdirSync(out).sort()) {
+    renameSync(join(out, name), join(DIST, name));
+    console.log(`${(statSync(join(DIST, name)).size / 1e6).toFixed(1).padStart(7)} MB  dist/${name}`);
+  }
+  console.log(`Keep ${SIGNING_FOLDER}: these cards take only updates that are signed with its key.`);
+}
+
+try {
+  const { values } = parseArgs({ options: { fresh: { type: "boolean" }, url: { type: "string" } } });
+  requireBuilder();
+  process.umask(0o022);
+  for (const name of readdirSync(folder(DIST)).filter((each) => each.startsWith(".work-")))
+    rmSync(join(DIST, name), { recursive: true });
+  const work = mkdtempSync(join(DIST, ".work-"));
+  await build(work, values).finally(() => rmSync(work, { recursive: true }));
+} catch (error) {
+  console.error(`image: ${messageOf(error)}`);
+  process.exit(1);
+}

@@ -1,0 +1,46 @@
+// Assembles the card in a file, with no mounts.
+import { closeSync, openSync, readdirSync, truncateSync, writeFileSync, writeSync } from "node:fs";
+import { join } from "node:path";
+import { CARD_MB, DISK_ID, MIB, PARTITIONS, RECORD_MB } from "./layout.ts";
+import { run } from "./run.ts";
+
+const SECTORS_PER_MB = MIB / 512;
+/** Format 1, generation 1, good. */
+const FIRST_RECORD = Buffer.from("HOL1\x01\0\0\0\xff\0\0\0", "latin1");
+
+function partitionTable(): string {
+  const lines = Object.entries(PARTITIONS).map(
+    ([name, { start, size }]) => `${start}MiB,${size}MiB,${name === "boot" ? "c,*" : "83"}`,
+  );
+  return `label: dos\nlabel-id: ${DISK_ID}\n${lines.join("\n")}\n`;
+}
+
+export async function buildCard(bootFiles: string, system: string, card: string): Promise<void> {
+  const { boot, A, data } = PARTITIONS;
+  writeFileSync(card, "");
+  truncateSync(card, CARD_MB * MIB);
+  await run(["sfdisk", "--quiet", card], { input: partitionTable() });
+
+  const fat = ["-i", `${card}@@${boot.start}M`];
+  const geometry = [
+    "-T",
+    `${boot.size * SECTORS_PER_MB}`,
+    "-H",
+    `${boot.start * SECTORS_PER_MB}`,
+    "-h",
+    "64",
+    "-s",
+    "32",
+  ];
+  await run(["mformat", ...fat, "-F", ...geometry, "-v", "HOLLER", "::"]);
+  await run(["mcopy", ...fat, "-s", ...readdirSync(bootFiles).map((name) => join(bootFiles, name)), "::"]);
+
+  await run(["dd", `if=${system}`, `of=${card}`, "bs=1M", `seek=${A.start}`, "conv=notrunc,sparse"]);
+  const descriptor = openSync(card, "r+");
+  writeSync(descriptor, FIRST_RECORD, 0, FIRST_RECORD.length, (A.start - RECORD_MB) * MIB);
+  closeSync(descriptor);
+
+  // The journal does not grow with the rest, so it gets its size now.
+  const format = ["-t", "ext4", "-b", "4096", "-i", "65536", "-J", "size=32", "-L", "holler-data"];
+  await run(["mke2fs", "-qF", ...format, "-E", `offset=${data.start * MIB},nodiscard`, card, `${data.size}M`]);
+}

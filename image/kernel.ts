@@ -1,0 +1,57 @@
+// Puts Debian's kernel into a root, with the modules that a Pi can use and an initramfs.
+import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { basename, join } from "node:path";
+import { copyTree, folder, run } from "./run.ts";
+
+/** For hardware that a Pi lacks or a station does not use. What another module needs stays all the same. */
+const UNWANTED = new RegExp(
+  [
+    "^kernel/fs/(?!ext4|fat|nls|squashfs)",
+    "^kernel/net/(?!wireless|mac80211|rfkill)",
+    "^kernel/sound/(pci/(?!hda)|firewire|soc/(?!bcm|generic|codecs/snd-soc-(max98357a|dmic|pcm5102a|wm8960)))",
+    "^kernel/drivers/(gpu|media|infiniband|scsi|target|ata|nvme|iio|hid|input|staging|crypto|bluetooth|comedi|isdn|xen)/",
+    "^kernel/drivers/net/(can|dsa|wwan|wan|ethernet/(?!broadcom/genet))",
+  ].join("|"),
+);
+/** What it takes to mount the root: from a Pi 3's or 4's card slot, or from an emulator's disk. */
+const EARLY = ["fixed", "gpio-regulator", "bcm2835", "sdhci-iproc", "virtio_blk", "crc32c_generic", "ext4"];
+
+export function releaseOf(parts: string): string {
+  return readdirSync(join(parts, "usr/lib/modules"))[0];
+}
+
+async function addModules(parts: string, root: string): Promise<void> {
+  const release = releaseOf(parts);
+  const home = join(root, "usr/lib/modules", release);
+  cpSync(join(parts, "usr/lib/modules", release), home, { recursive: true });
+  await run(["depmod", "--basedir", root, release]);
+  const lines = readFileSync(join(home, "modules.dep"), "utf8").trim().split("\n");
+  const needs = lines.map((line) => line.split(/:? |:$/));
+  const kept = new Set(needs.filter(([module]) => !UNWANTED.test(module)).flat());
+  for (const [module] of needs) if (!kept.has(module)) rmSync(join(home, module));
+  await run(["find", home, "-type", "d", "-empty", "-delete"]);
+  await run(["depmod", "--basedir", root, release]);
+}
+
+async function addInitramfs(parts: string, root: string, work: string): Promise<void> {
+  const tree = join(work, "initramfs");
+  await copyTree(join(import.meta.dir, "initramfs"), tree);
+  for (const name of ["dev", "proc", "sys", "root", "modules"]) folder(tree, name);
+  cpSync(join(parts, "usr/bin/busybox"), join(folder(tree, "bin"), "busybox"));
+  const where = ["--config", "/dev/null", "--dirname", root, "--set-version", releaseOf(parts)];
+  const order = await run(["modprobe", ...where, "--show-depends", "--all", ...EARLY]);
+  const modules = new Set([...order.matchAll(/^insmod (\S+)/gm)].map(([, path]) => path));
+  for (const [at, path] of [...modules].entries()) {
+    const copy = join(tree, "modules", `${10 + at}-${basename(path)}`);
+    cpSync(path, copy);
+    await run(["xz", "--decompress", copy]);
+  }
+  const archive = ["cpio", "--create", "--format=newc", "--owner=0:0", "--quiet", "-O", join(root, "boot/initramfs")];
+  await run(archive, { cwd: tree, input: await run(["find", "."], { cwd: tree }) });
+}
+
+export async function addKernel(parts: string, root: string, work: string): Promise<void> {
+  cpSync(join(parts, `boot/vmlinuz-${releaseOf(parts)}`), join(root, "boot/kernel"));
+  await addModules(parts, root);
+  await addInitramfs(parts, root, work);
+}

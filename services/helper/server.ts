@@ -1,0 +1,89 @@
+// All that the station can ask of root. No request names a file, a program or a unit.
+import { rmSync } from "node:fs";
+import * as v from "valibot";
+import { messageOf } from "../../hal/errors.ts";
+import type { Updater } from "../update/updater.ts";
+import { Health, PIECE_BYTES } from "../update/view.ts";
+import { Done } from "../web/answers.ts";
+import { failure, Refused, type Route, route } from "../web/route.ts";
+import type { WifiKeeper } from "../wifi/keeper.ts";
+import { WifiChoice } from "../wifi/network.ts";
+import { type HelperView, NEWS_MS } from "./view.ts";
+
+export interface Powers {
+  readonly wifi: WifiKeeper | null;
+  readonly updater: Updater | null;
+  view(): HelperView;
+  /** Resolves at the next change of the view, or after the limit. */
+  changed(limitMs: number): Promise<void>;
+  reboot(): void;
+}
+
+const Whole = v.pipe(v.string(), v.regex(/^\d{1,15}$/), v.transform(Number));
+
+function tagOf(view: HelperView): string {
+  return Bun.hash(JSON.stringify(view)).toString(36);
+}
+
+function own<Part>(part: Part | null, what: string): Part {
+  if (!part) throw new Refused(409, `${what} left to this machine's own system, as it does not run Holler's image`);
+  return part;
+}
+
+function action<Body = undefined>(
+  path: string,
+  body: v.GenericSchema<unknown, Body> | undefined,
+  act: (body: Body, request: Request) => unknown,
+): Route {
+  const handle = async (given: Body, { request }: { request: Request }): Promise<object> =>
+    (await act(given, request)) ?? {};
+  return route("POST", path, { summary: path, body, answer: Done, handle });
+}
+
+function routesOf(powers: Powers): Route[] {
+  const wifi = (): WifiKeeper => own(powers.wifi, "Wi-Fi is");
+  const updater = (): Updater => own(powers.updater, "updates are");
+  return [
+    action("/view", v.strictObject({ known: v.string() }), async ({ known }) => {
+      if (known === tagOf(powers.view())) await powers.changed(NEWS_MS);
+      return { view: powers.view(), tag: tagOf(powers.view()) };
+    }),
+    action("/reboot", undefined, () => {
+      if (powers.updater?.view.phase === "installing") throw new Refused(409, "an update is being installed");
+      powers.reboot();
+    }),
+    action("/wifi/join", WifiChoice, (choice) => wifi().choose(choice)),
+    action("/wifi/forget", undefined, () => wifi().forget()),
+    action("/wifi/scan", undefined, () => wifi().scan()),
+    action("/wifi/hotspot", undefined, () => wifi().openHotspot()),
+    action("/update/piece", undefined, async (_, request) => {
+      const place = v.safeParse(v.object({ offset: Whole, size: Whole }), new URL(request.url).searchParams.toJSON());
+      const piece = await request.bytes();
+      if (!place.success) throw new Refused(400, "offset and size must be given, in bytes");
+      if (piece.length === 0) throw new Refused(400, "the piece is empty");
+      await updater().receive(place.output.offset, place.output.size, piece);
+    }),
+    action("/update/install", Health, (health) => updater().install(health)),
+    action("/update/health", Health, (health) => updater().judge(health)),
+  ];
+}
+
+/** Who may connect is up to the permissions of the socket's folder. */
+export function serveHelper(socket: string, powers: Powers): Bun.Server<undefined> {
+  const routes = new Map(routesOf(powers).map((each) => [each.path, each]));
+  rmSync(socket, { force: true });
+  return Bun.serve({
+    unix: socket,
+    maxRequestBodySize: PIECE_BYTES,
+    development: false,
+    async fetch(request, server): Promise<Response> {
+      server.timeout(request, 0);
+      try {
+        const wanted = routes.get(new URL(request.url).pathname);
+        return wanted ? await wanted.serve({ request, address: "" }) : failure(404, "the helper has no such action");
+      } catch (error) {
+        return failure(error instanceof Refused ? error.status : 500, messageOf(error));
+      }
+    },
+  });
+}

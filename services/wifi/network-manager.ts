@@ -1,0 +1,104 @@
+// The radio, by way of NetworkManager. Its profiles are kept in memory only.
+import { isUtf8 } from "node:buffer";
+import { existsSync, readdirSync, writeFileSync } from "node:fs";
+import { localInterfaces } from "../../hal/network/interfaces.ts";
+import { mustRun, type RunProgram } from "../../hal/program.ts";
+import { CLIENT, clientProfile, HOTSPOT, hotspotProfile } from "./keyfile.ts";
+import { HOTSPOT_ADDRESS, type Hotspot, type JoinFailure, type Sighting, type WifiNetwork } from "./network.ts";
+import type { Links, Radio } from "./radio.ts";
+
+const PROFILES = "/run/NetworkManager/system-connections";
+const INTERFACES = "/sys/class/net";
+const JOIN_S = 90;
+const MAX_SIGHTINGS = 40;
+
+const FAILURES: readonly [RegExp, JoinFailure][] = [
+  [/secrets were required/i, "wrong password"],
+  [/could not be found/i, "not found"],
+  [/IP configuration/i, "no address"],
+];
+
+function isWireless(name: string): boolean {
+  return existsSync(`${INTERFACES}/${name}/phy80211`);
+}
+
+function securityOf(listed: string): Sighting["security"] {
+  if (/802\.1X|WEP/.test(listed)) return "unsupported";
+  if (/WPA[12]/.test(listed)) return "wpa2";
+  return listed.includes("WPA3") ? "wpa3" : "open";
+}
+
+/** From lines of SSID-HEX:SIGNAL:SECURITY. Each name once, the strongest first. */
+export function sightingsIn(listing: string): Sighting[] {
+  const all = [...listing.matchAll(/^([0-9A-F]+):(\d+):(.*)$/gim)]
+    .map(([, hex, signal, security]) => ({ bytes: Buffer.from(hex, "hex"), signal: Number(signal), security }))
+    .filter(({ bytes }) => isUtf8(bytes) && bytes.some(Boolean))
+    .map(({ bytes, signal, security }) => ({ ssid: `${bytes}`, signal, security: securityOf(security) }))
+    .sort((a, b) => b.signal - a.signal);
+  return [...Map.groupBy(all, ({ ssid }) => ssid).values()].map(([strongest]) => strongest).slice(0, MAX_SIGHTINGS);
+}
+
+export class NetworkManager implements Radio {
+  constructor(private readonly run: RunProgram) {}
+
+  links(): Links {
+    const up = localInterfaces("").filter(({ loopback }) => !loopback);
+    return {
+      hasAdapter: this.adapter() !== "",
+      wifi: up.some(({ name, address }) => isWireless(name) && address !== HOTSPOT_ADDRESS),
+      wired: up.some(({ name }) => !isWireless(name)),
+    };
+  }
+
+  async setCountry(country: string): Promise<void> {
+    await mustRun(this.run, ["iw", "reg", "set", country]);
+  }
+
+  async scan(): Promise<Sighting[]> {
+    // A new adapter takes a moment to be of use, and until then it would seem to see nothing.
+    const state = await mustRun(this.run, ["nmcli", "-g", "GENERAL.STATE", "device", "show", this.adapter()]);
+    if (Number.parseInt(state, 10) < 30) throw new Error("the Wi-Fi adapter is not ready");
+    const list = ["device", "wifi", "list", "ifname", this.adapter(), "--rescan", "yes"];
+    return sightingsIn(await mustRun(this.run, ["nmcli", "-g", "SSID-HEX,SIGNAL,SECURITY", ...list]));
+  }
+
+  async join(network: WifiNetwork, seen: Sighting | undefined): Promise<JoinFailure | null> {
+    const errors = await this.activate(CLIENT, clientProfile(network, seen?.security === "wpa3"));
+    if (errors === null) return null;
+    await this.leave();
+    return FAILURES.find(([pattern]) => pattern.test(errors))?.[1] ?? "failed";
+  }
+
+  async leave(): Promise<void> {
+    await this.run(["nmcli", "connection", "down", "id", CLIENT]);
+  }
+
+  async openHotspot(hotspot: Hotspot): Promise<void> {
+    const errors = await this.activate(HOTSPOT, hotspotProfile(hotspot));
+    if (errors !== null) throw new Error(`the hotspot does not start: ${errors.split("\n")[0]}`);
+    await mustRun(this.run, ["systemctl", "restart", `${HOTSPOT}.service`]);
+  }
+
+  async closeHotspot(): Promise<void> {
+    await this.run(["systemctl", "stop", `${HOTSPOT}.service`]);
+    await this.run(["nmcli", "connection", "down", "id", HOTSPOT]);
+  }
+
+  async hasVisitors(): Promise<boolean> {
+    return /authorized:\s+yes/.test((await this.run(["iw", "dev", this.adapter(), "station", "dump"])).output);
+  }
+
+  private adapter(): string {
+    return readdirSync(INTERFACES).sort().find(isWireless) ?? "";
+  }
+
+  /** Resolves with null, or with what NetworkManager says against it. */
+  private async activate(id: string, profile: string): Promise<string | null> {
+    const path = `${PROFILES}/${id}.nmconnection`;
+    writeFileSync(path, profile, { mode: 0o600 });
+    await mustRun(this.run, ["nmcli", "connection", "load", path]);
+    const up = ["nmcli", "--wait", `${JOIN_S}`, "connection", "up", "id", id, "ifname", this.adapter()];
+    const { ok, errors } = await this.run(up, 1000 * (JOIN_S + 10));
+    return ok ? null : errors;
+  }
+}

@@ -1,0 +1,117 @@
+// An emulated board with a card in it. It is reached as its owner would: by its page, and by SSH if the card has a key.
+import { mkdtempSync } from "node:fs";
+import { join } from "node:path";
+import { Qemu } from "../guest/qemu.ts";
+import { execute } from "../real-time.ts";
+import { PASSPHRASE, StationProcess, TOKEN } from "../station-process.ts";
+import { BOARDS, wordsOf } from "./boards.ts";
+import { CABLE } from "./home.ts";
+
+/** Emulation is slow, and this only turns a hang into a failure. */
+export const BOOT_MS = 600_000;
+
+export function cardSettings(home, settings) {
+  const all = { "group.passphrase": PASSPHRASE, "web.token": TOKEN, "ssh.keys": [home.publicKey], ...settings };
+  return Object.entries(all)
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`)
+    .join("");
+}
+
+export class Appliance {
+  host = CABLE.host;
+  webPort = 80;
+  user = "root";
+
+  constructor(home, board, card, options = {}) {
+    Object.assign(this, { home, board, card, options: { serial: "00000000a1b2c3d4", ...CABLE, ...options } });
+  }
+
+  async powerOn() {
+    this.folder = mkdtempSync(join(this.home.folder, "boot-"));
+    this.qemu = await Qemu.start(
+      this.folder,
+      wordsOf(await BOARDS[this.board](this.card, this.folder, this.options)),
+      [],
+    );
+    await this.qemu.qmp("qmp_capabilities");
+    this.poweredAt = performance.now();
+    return this;
+  }
+
+  /** Whatever the guest had not yet handed to the card is lost. */
+  async pullPlug() {
+    await this.qemu?.stop();
+  }
+
+  /** QEMU ends when the guest reboots. */
+  async followReboot(limitMs = BOOT_MS) {
+    await this.until(() => this.qemu.child.exitCode !== null, limitMs, true);
+    await this.powerOn();
+  }
+
+  /** Asks twice a second, so as not to slow the guest, and takes an error for a no. */
+  async until(check, limitMs = 120_000, mayEnd = false) {
+    const deadline = performance.now() + limitMs;
+    for (let cause = ""; ; await Bun.sleep(500)) {
+      try {
+        const result = await check();
+        if (result) return result;
+      } catch (error) {
+        cause = error.message;
+      }
+      const hasEnded = this.qemu.child.exitCode !== null && !mayEnd;
+      if (!hasEnded && performance.now() < deadline) continue;
+      const last = this.qemu.textOf("qemu.log") + this.qemu.textOf("console.log").slice(-3000);
+      throw new Error(`${hasEnded ? "QEMU ended before" : "never became true:"} ${check}\n${cause}\n${last}`);
+    }
+  }
+
+  /** Waits until the station and its helper answer. */
+  async booted() {
+    await this.until(() => this.call("GET", "/system"), BOOT_MS);
+    this.bootMs = performance.now() - this.poweredAt;
+    this.id = (await this.status()).id;
+    return this;
+  }
+
+  fetch(path, options = {}) {
+    const headers = { authorization: `Bearer ${TOKEN}` };
+    const signal = AbortSignal.timeout(60_000);
+    return fetch(`http://${this.host}:${this.webPort}${path}`, { headers, keepalive: false, signal, ...options });
+  }
+
+  async call(method, route, body = undefined) {
+    const response = await this.fetch(`/api/v1${route}`, {
+      method,
+      body: body instanceof Blob ? body : JSON.stringify(body),
+    });
+    const answer = await response.json();
+    if (!response.ok) throw new Error(`${method} ${route}: ${response.status} ${answer.error}`);
+    return answer;
+  }
+
+  status = StationProcess.prototype.status;
+
+  /** Resolves with the output and the exit code. */
+  ssh(command, input = "") {
+    const options = [
+      ...[
+        "StrictHostKeyChecking=no",
+        "UserKnownHostsFile=/dev/null",
+        "LogLevel=ERROR",
+        "BatchMode=yes",
+        "ConnectTimeout=60",
+      ],
+      ...["KexAlgorithms=curve25519-sha256", "ServerAliveInterval=30", "IdentitiesOnly=yes", "IdentityAgent=none"],
+    ].flatMap((option) => ["-o", option]);
+    const ssh = ["ssh", "-F", "/dev/null", "-i", this.home.key, ...options, `${this.user}@${this.host}`, command];
+    return execute(ssh, { stdin: Buffer.from(input) });
+  }
+
+  async run(command, input = "") {
+    const { stdout, stderr, exitCode } = await this.ssh(command, input);
+    if (exitCode !== 0) throw new Error(`${command} exited with ${exitCode} in the guest: ${stdout}${stderr}`);
+    return stdout.trim();
+  }
+}

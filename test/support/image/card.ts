@@ -1,0 +1,56 @@
+// A card that was flashed from the built image, in a file.
+import { existsSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { PARTITIONS } from "../../../image/layout.ts";
+import { version } from "../../../package.json";
+import { mustRun, ROOT } from "../real-time.ts";
+
+export const built = (ending) => join(ROOT, "dist", `holler-${version}${ending}`);
+/** QEMU wants a power of two. */
+export const CARD_BYTES = 4 * 2 ** 30;
+
+export class Card {
+  constructor(path) {
+    this.path = path;
+    this.fat = ["-i", `${path}@@${PARTITIONS.boot.start}M`];
+  }
+
+  static async flash(path) {
+    if (!existsSync(built(".img.xz"))) throw new Error('there is no image in dist; run "npm run image" first');
+    await mustRun(["sh", "-c", 'xz -dc -T0 "$1" >"$2"', "sh", built(".img.xz"), path]);
+    truncateSync(path, CARD_BYTES);
+    return new Card(path);
+  }
+
+  async copy(path) {
+    await mustRun(["cp", "--sparse=always", this.path, path]);
+    return new Card(path);
+  }
+
+  /** Copies a file out of the boot partition. */
+  async extract(name, destination) {
+    await mustRun(["mcopy", "-n", ...this.fat, `::${name}`, destination]);
+    return destination;
+  }
+
+  async read(name) {
+    return readFileSync(await this.extract(name, `${this.path}.file`), "utf8");
+  }
+
+  async write(name, content) {
+    writeFileSync(`${this.path}.file`, content);
+    await mustRun(["mcopy", "-o", ...this.fat, `${this.path}.file`, `::${name}`]);
+    rmSync(`${this.path}.file`);
+  }
+
+  /** Of the bytes of one partition. */
+  async digestOf(name) {
+    const { start, size } = PARTITIONS[name];
+    const hasher = new Bun.CryptoHasher("sha256");
+    for await (const chunk of Bun.file(this.path)
+      .slice(start * 2 ** 20, (start + size) * 2 ** 20)
+      .stream())
+      hasher.update(chunk);
+    return hasher.digest("hex");
+  }
+}

@@ -1,0 +1,37 @@
+// The network that emulated stations are plugged into: the lab's switch, with a router that hands out addresses.
+import { join } from "node:path";
+import { Lan } from "../lan.ts";
+import { mustRun } from "../real-time.ts";
+
+export const CABLE = { tap: "cable", mac: "52:54:00:12:34:56", host: "10.77.0.100" };
+
+export class Home {
+  static async create(folder) {
+    const home = Object.assign(new Home(), { folder, lan: await Lan.create(folder), key: join(folder, "ssh-key") });
+    await mustRun(["ip", "tuntap", "add", CABLE.tap, "mode", "tap"]);
+    await mustRun(["ip", "link", "set", CABLE.tap, "master", "switch", "up"]);
+    await mustRun(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-C", "test", "-f", home.key]);
+    home.publicKey = (await Bun.file(`${home.key}.pub`).text()).trim();
+    home.startRouter();
+    return home;
+  }
+
+  startRouter() {
+    const pool = ["--dhcp-range=10.77.0.100,static,255.255.255.0", `--dhcp-host=${CABLE.mac},${CABLE.host}`];
+    const alone = ["--conf-file=/dev/null", "--port=0", "--leasefile-ro", "--interface=switch", "--dhcp-authoritative"];
+    // It is no way to anywhere.
+    const command = ["dnsmasq", "--no-daemon", ...alone, ...pool, "--dhcp-option=3"];
+    this.router = Bun.spawn(["setpriv", "--pdeathsig", "KILL", ...command], { stderr: "ignore" });
+  }
+
+  async stopRouter() {
+    this.router.kill();
+    await this.router.exited;
+  }
+
+  async close() {
+    await this.stopRouter();
+    await mustRun(["ip", "link", "delete", CABLE.tap]);
+    await this.lan.close();
+  }
+}
