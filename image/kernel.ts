@@ -6,7 +6,7 @@ import { copyTree, folder, run } from "./run.ts";
 /** For hardware that a Pi lacks or a station does not use. What another module needs stays all the same. */
 const UNWANTED = new RegExp(
   [
-    "^kernel/fs/(?!ext4|fat|nls|squashfs)",
+    "^kernel/fs/(?!autofs|ext4|fat|nls|squashfs)",
     "^kernel/net/(?!wireless|mac80211|rfkill)",
     "^kernel/sound/(pci/(?!hda)|firewire|soc/(?!bcm|generic|codecs/snd-soc-(max98357a|dmic|pcm5102a|wm8960)))",
     "^kernel/drivers/(gpu|media|infiniband|scsi|target|ata|nvme|iio|hid|input|staging|crypto|bluetooth|comedi|isdn|xen)/",

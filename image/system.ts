@@ -38,6 +38,7 @@ function makeReadOnly(root: string): void {
   for (const path of [...MOUNT_POINTS, "var/log"]) folder(root, path);
   // While it is empty, systemd makes one up in memory at each boot.
   writeFileSync(join(root, "etc/machine-id"), "");
+  symlinkSync("/etc/machine-id", join(root, "var/lib/dbus/machine-id"));
   symlinkSync("/run/NetworkManager/resolv.conf", join(root, "etc/resolv.conf"));
   for (const unit of MASKED) symlinkSync("/dev/null", join(root, "etc/systemd/system", unit));
   // None has work here, and one would run the script that Raspberry Pi Imager names on the kernel's command line.
@@ -60,5 +61,5 @@ export async function buildSystem(plan: SystemPlan, work: string, output: string
   const format = ["-t", "ext4", "-b", "4096", "-m", "0", "-O", "^has_journal,^resize_inode", "-L", "holler-system"];
   await run(["mke2fs", "-q", ...format, "-d", root, output, `${sizeMb}M`]);
   const installed = await run(["dpkg-query", `--admindir=${join(root, "var/lib/dpkg")}`, "--show"]);
-  return `${`${installed}${plan.base.partList}`.trim().split("\n").sort().join("\n")}\n`;
+  return `${`${installed.replaceAll(":arm64", "")}${plan.base.partList}`.trim().split("\n").sort().join("\n")}\n`;
 }

@@ -1,6 +1,6 @@
 // The files that people put on the boot partition. The station and the helper each take their part of holler.toml.
 import { createHash } from "node:crypto";
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "../../hal/errors.ts";
 import { type Loaded, loadCard, type Note, readBounded } from "../settings/load.ts";
@@ -27,10 +27,11 @@ export function faultOf({ where, message }: Note): string {
   return [/line \d+$/.exec(where)?.[0], message].filter(Boolean).join(": ");
 }
 
-/** Windows hides the ending that Notepad adds. */
+/** Windows hides the ending that Notepad adds. Of the two names, the one that was saved later counts. */
 function contentIn(boot: string): Uint8Array | string | null {
-  const path = [`${CARD_FILE}.txt`, CARD_FILE].map((name) => join(boot, name)).find(existsSync);
+  const present = [CARD_FILE, `${CARD_FILE}.txt`].map((name) => join(boot, name)).filter(existsSync);
   try {
+    const [path] = present.sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
     return path ? readBounded(path) : null;
   } catch (error) {
     return messageOf(error);

@@ -2,6 +2,7 @@
 import { readdir, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { ON_AIR_LIGHT } from "../../hal/board.ts";
+import { messageOf } from "../../hal/errors.ts";
 import type { HelperClient } from "../../services/helper/client.ts";
 import type { HelperView, SystemView } from "../../services/helper/view.ts";
 import type { State } from "../../services/intercom/state.ts";
@@ -30,11 +31,15 @@ export class StationSystem implements System {
   ) {}
 
   start(): void {
-    const { intercom } = this.station;
+    const { intercom, options } = this.station;
+    const { log } = options.logbook;
     this.report(this.settings.faults);
     intercom.watch((state, previous) => this.onState(state, previous));
     void this.helper.follow((view) => this.onView(view), this.stopping.signal);
-    this.timer = setInterval(() => void this.look().catch(() => undefined), CARD_LOOK_MS);
+    this.timer = setInterval(
+      () => void this.look().catch((error) => log("warn", "helper", { cause: messageOf(error) })),
+      CARD_LOOK_MS,
+    );
   }
 
   stop(): void {

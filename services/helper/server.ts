@@ -2,8 +2,9 @@
 import { rmSync } from "node:fs";
 import * as v from "valibot";
 import { messageOf } from "../../hal/errors.ts";
+import { PIECE_BYTES } from "../update/limits.ts";
 import type { Updater } from "../update/updater.ts";
-import { Health, PIECE_BYTES } from "../update/view.ts";
+import { Health } from "../update/view.ts";
 import { Done } from "../web/answers.ts";
 import { failure, Refused, type Route, route } from "../web/route.ts";
 import type { WifiKeeper } from "../wifi/keeper.ts";

@@ -7,8 +7,9 @@ import { messageOf } from "../../hal/errors.ts";
 import type { Log } from "../common/log.ts";
 import type { Store } from "../storage/stored-file.ts";
 import { Refused } from "../web/route.ts";
+import { MAX_BUNDLE_BYTES } from "./limits.ts";
 import type { Slots } from "./slots.ts";
-import { type Health, MAX_BUNDLE_BYTES, Outcome, type UpdateView } from "./view.ts";
+import { type Health, Outcome, type UpdateView } from "./view.ts";
 
 /** A station that starts and soon falls over is not healthy. */
 const STEADY_MS = 20_000;

@@ -29,13 +29,14 @@ export function hostOf(station, token = "secret") {
 }
 
 /** Returns a function that sends a request from an address, and lets time pass until it is answered. */
-export function siteOf(station, token = "secret") {
-  const site = new Site(hostOf(station, token));
+export function siteOf(station, token = "secret", more = {}) {
+  const site = new Site({ ...hostOf(station, token), ...more });
   return async (method, path, body = undefined, headers = {}, address = "192.0.2.200") => {
     const text = typeof body === "string" ? body : JSON.stringify(body);
-    const request = new Request(`http://hall.local${path}`, {
+    const url = path.startsWith("http:") ? path : `http://hall.local${path}`;
+    const request = new Request(url, {
       method,
-      headers: { host: "hall.local", ...headers },
+      headers: { host: new URL(url).host, ...headers },
       body: text,
     });
     const pending = site.fetch(request, { requestIP: () => ({ address }), upgrade: () => false });

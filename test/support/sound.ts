@@ -127,3 +127,10 @@ export function longestGapMs(pieces) {
   const times = pieces.filter(({ score }) => score >= 0.9).map(({ heardMs }) => heardMs);
   return Math.max(0, ...times.slice(1).map((time, index) => time - times[index] - 40));
 }
+
+/** The level that a tone reaches for half a second in all. An emulated processor that falls behind only adds softer parts. */
+export function fullLevel(samples, hz) {
+  const count = Math.floor(samples.length / PER_MS / 20);
+  const levels = Array.from({ length: count }, (_, at) => amplitudeAt(during(samples, 20 * at, 20 * at + 20), hz));
+  return levels.sort((a, b) => b - a)[24] ?? 0;
+}

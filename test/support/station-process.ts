@@ -47,8 +47,12 @@ export class StationProcess {
     mkdirSync(this.folder, { recursive: true });
     const lines = Object.entries(this.settings).map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`);
     if (!keepFile) writeFileSync(config, lines.join(""));
+    return this.launch(["run", "--config", config, "--data-dir", data]);
+  }
+
+  launch(words) {
     this.log = "";
-    const command = [...this.wrapper, ...this.holler, "run", "--config", config, "--data-dir", data];
+    const command = [...this.wrapper, ...this.holler, ...words];
     this.child = Bun.spawn(command, { stderr: "pipe", stdout: "ignore", env: this.env });
     this.logging = this.follow(this.child.stderr);
     return this;
@@ -78,7 +82,7 @@ export class StationProcess {
     const response = await fetch(`http://${this.host}:${this.webPort}/api/v1${route}`, {
       method,
       headers: { authorization: `Bearer ${TOKEN}`, "content-type": "application/json" },
-      body: JSON.stringify(body),
+      body: body instanceof Blob ? body : JSON.stringify(body),
       keepalive: false,
     });
     const answer = await response.json();

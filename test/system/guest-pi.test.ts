@@ -3,7 +3,6 @@ import { afterAll, beforeAll, expect, test } from "bun:test";
 import { withDefaults } from "../../appliance/settings/schema.ts";
 import { Guest } from "../support/guest/guest.ts";
 import { startInGuest } from "../support/guest/station.ts";
-import { OledModel } from "../support/oled.ts";
 import { eventually } from "../support/real-time.ts";
 import { lacks } from "../support/screen.ts";
 import { TOKEN } from "../support/station-process.ts";
@@ -11,15 +10,8 @@ import { TOKEN } from "../support/station-process.ts";
 const ON_AIR = withDefaults({})["led.on_air_pin"];
 let guest = null;
 
-/** What the bytes that crossed the bus would make an SSD1306 show. */
-function glass() {
-  const model = new OledModel("ssd1306");
-  for (const transfer of guest.i2cWrites()) model.transfer(transfer);
-  return model.glass;
-}
-
 const screenShows = (...texts) =>
-  eventually(async () => (await Bun.sleep(200)) ?? lacks(glass(), ...texts).length === 0);
+  eventually(async () => (await Bun.sleep(200)) ?? lacks(guest.glass, ...texts).length === 0);
 
 /** This machine has no network, so the request is made inside it. */
 async function press() {
@@ -48,7 +40,7 @@ test("it detects the board, finds the header by label, and drives the display an
   expect(await guest.pinLevel(ON_AIR)).toBe(1);
 
   await job.stop("TERM");
-  expect([await guest.pinLevel(ON_AIR), glass().bytes.some(Boolean)]).toEqual([0, false]);
+  expect([await guest.pinLevel(ON_AIR), guest.glass.bytes.some(Boolean)]).toEqual([0, false]);
 });
 
 test.each(["desktop", "virtual"])("a Pi that is called %s talks, and not behind a dark panel", async (board) => {

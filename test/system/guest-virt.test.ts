@@ -13,7 +13,7 @@ import { enterLab } from "../support/lan.ts";
 import { Owner } from "../support/owner.ts";
 import { eventually, mustRun, samplesOf } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
-import { amplitudeAt, during, PER_MS, tone, toneMs } from "../support/sound.ts";
+import { fullLevel, tone, toneMs } from "../support/sound.ts";
 import { agreement, ON_LOOPBACK, StationProcess } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
@@ -53,13 +53,6 @@ async function turn(detents) {
     await play(bouncing(line, active, 0));
     await Bun.sleep(40);
   }
-}
-
-/** The level that a tone reaches for half a second in all. An emulated processor that falls behind only adds softer parts. */
-function fullLevel(samples, hz) {
-  const count = Math.floor(samples.length / PER_MS / 20);
-  const levels = Array.from({ length: count }, (_, at) => amplitudeAt(during(samples, 20 * at, 20 * at + 20), hz));
-  return levels.sort((a, b) => b - a)[24] ?? 0;
 }
 
 async function expectTone(read, hz, level) {

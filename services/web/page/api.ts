@@ -19,7 +19,11 @@ export function recheckSession(): void {
 }
 
 export async function request<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
-  const options = { method, body: JSON.stringify(body), signal: AbortSignal.timeout(PATIENCE_MS) };
+  const options = {
+    method,
+    body: body instanceof Blob ? body : JSON.stringify(body),
+    signal: AbortSignal.timeout(PATIENCE_MS),
+  };
   const response = await fetch(path, options).catch(() => {
     throw new ApiError("the station does not answer", 0);
   });

@@ -8,6 +8,7 @@ import { attempt } from "./parts/controls.tsx";
 import { Doorway } from "./parts/layout.tsx";
 import { Toasts } from "./parts/toasts.tsx";
 import { Claim } from "./screens/claim.tsx";
+import { Hotspot } from "./screens/hotspot.tsx";
 import { SignIn } from "./screens/sign-in.tsx";
 import { Shell } from "./shell.tsx";
 
@@ -28,6 +29,7 @@ function App(): VNode {
     void attempt(token ? request("POST", "/auth/sign-in", { token }) : Promise.resolve()).then(check);
   }, []);
 
+  if (greeting?.byHotspot && (greeting.signedIn || !greeting.claimed)) return <Hotspot greeting={greeting} />;
   if (greeting?.signedIn) return <Shell greeting={greeting} />;
   if (greeting) return greeting.claimed ? <SignIn greeting={greeting} /> : <Claim greeting={greeting} />;
   return (

@@ -1,23 +1,15 @@
 // The base system with Holler's source laid over it.
-import { appendFileSync, chmodSync, copyFileSync, cpSync, existsSync, readFileSync } from "node:fs";
+import { appendFileSync, chmodSync, copyFileSync, cpSync } from "node:fs";
 import { join } from "node:path";
+import { productionPackages } from "../../../image/package.ts";
 import { archiveOf } from "./cpio.ts";
 import { IMAGE } from "./image.ts";
 
 const SOURCES = ["appliance", "hal", "services", "package.json", "bunfig.toml", "test/support"];
 
-/** The production packages, less those made for one platform, such as the host's Bun. */
-function packagesOf(source) {
-  const { packages } = JSON.parse(readFileSync(join(source, "package-lock.json"), "utf8"));
-  return Object.entries(packages)
-    .filter(([path, { dev, devOptional, os }]) => path && !dev && !devOptional && !os)
-    .map(([path]) => path)
-    .filter((path) => existsSync(join(source, path)));
-}
-
 export async function writeInitramfs(source, folder) {
   const [overlay, initramfs] = [join(folder, "overlay"), join(folder, "initramfs")];
-  for (const path of [...SOURCES, ...packagesOf(source)])
+  for (const path of [...SOURCES, ...productionPackages(source)])
     cpSync(join(source, path), join(overlay, "holler", path), { recursive: true });
   copyFileSync(join(import.meta.dir, "init.sh"), join(overlay, "init"));
   chmodSync(join(overlay, "init"), 0o755);

@@ -1,24 +1,27 @@
 // Builds the guest's kernel and base system, once. It needs the network, which the tests that boot it do not have.
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
-import { mustRun } from "../real-time.ts";
+import { armBun } from "../../../image/package.ts";
 import { archiveOf } from "./cpio.ts";
 import { Debian } from "./debian.ts";
 import { IMAGE, RECIPE } from "./image.ts";
 import { copyModules } from "./modules.ts";
-
-async function addBun(work, root) {
-  const tarball = await mustRun(["npm", "pack", "--silent", `@oven/bun-linux-aarch64@${RECIPE.bun}`], { cwd: work });
-  await mustRun(["tar", "-xf", tarball.trim(), "package/bin/bun"], { cwd: work });
-  renameSync(join(work, "package/bin/bun"), join(root, "usr/bin/bun"));
-}
 
 async function build(work) {
   const [root, kernel, image] = ["root", "kernel", "image"].map((name) => join(work, name));
   const debian = await Debian.open(join(work, "apt"), RECIPE.suite);
   await debian.unpack(RECIPE.packages, root);
   await debian.unpack([await debian.kernelPackage()], kernel);
-  await addBun(work, root);
+  copyFileSync(await armBun(), join(root, "usr/bin/bun"));
 
   const [release] = readdirSync(join(kernel, "usr/lib/modules"));
   const modules = join("usr/lib/modules", release);

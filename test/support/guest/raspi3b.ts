@@ -1,5 +1,6 @@
 // A Raspberry Pi 3B, with its own GPIO and I2C drivers. It has no network or sound, and its inputs cannot be driven.
 import { join } from "node:path";
+import { OledModel } from "../oled.ts";
 import { IMAGE } from "./image.ts";
 import { checkLine, Machine } from "./machine.ts";
 
@@ -35,17 +36,21 @@ export class Raspi3b extends Machine {
     return this.registerBit(GPIO_LEVELS + 4 * (line >> 5), line & 31);
   }
 
-  /** Each finished write to address 0x3c on /dev/i2c-1 since the boot, as an array of its bytes. */
-  i2cWrites() {
-    const writes = [];
-    let bytes = [];
-    for (const [, event, data] of this.qemu.textOf("i2c.log").matchAll(/(\w+)\(addr:0x3c\)(?: data:(\w+))?$/gm)) {
-      if (event === "send") bytes.push(Number(data));
-      else if (bytes.length > 0) {
-        writes.push(bytes);
-        bytes = [];
-      }
-    }
-    return writes;
+  get glass() {
+    return glassOf(this.qemu);
   }
+}
+
+/** What the bytes that went to address 0x3c on /dev/i2c-1 since the boot would make an SSD1306 show. */
+export function glassOf(qemu) {
+  const model = new OledModel("ssd1306");
+  let bytes = [];
+  for (const [, event, data] of qemu.textOf("i2c.log").matchAll(/(\w+)\(addr:0x3c\)(?: data:(\w+))?$/gm)) {
+    if (event === "send") bytes.push(Number(data));
+    else if (bytes.length > 0) {
+      model.transfer(bytes);
+      bytes = [];
+    }
+  }
+  return model.glass;
 }

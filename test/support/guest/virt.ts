@@ -7,9 +7,22 @@ import { forwardUdp, GUEST_MAC } from "./udp-forward.ts";
 
 const LINES = 8;
 /** The PL061's data register, at the address that masks no line. */
-const GPIO_DATA = 0x0903_03fc;
+export const GPIO_DATA = 0x0903_03fc;
 /** Card 0 is the loopback. */
 const USB_SOUND_NODES = ["/dev/snd/controlC1", "/dev/snd/pcmC1D0p"];
+
+export async function gpioPathOf(qemu) {
+  const devices = await qemu.qmp("qom-list", { path: "/machine/unattached" });
+  return `/machine/unattached/${devices.find(({ type }) => type === "child<pl061>").name}`;
+}
+
+/** QEMU fills in a WAV file's lengths only when the device goes. */
+export function withLengths(file) {
+  if (file.length < 44) return Buffer.from(encodeWav(new Float32Array(0)));
+  file.writeUInt32LE(file.length - 8, 4);
+  file.writeUInt32LE(file.length - 44, 40);
+  return file;
+}
 
 export class Virt extends Machine {
   async boot(source, { cpus = 1 }) {
@@ -33,8 +46,7 @@ export class Virt extends Machine {
       channels: ["toGuest", "fromGuest"],
       kernelWords: "console=ttyAMA0 channel=/dev/vport*p1",
     });
-    const devices = await this.qemu.qmp("qom-list", { path: "/machine/unattached" });
-    this.gpio = `/machine/unattached/${devices.find(({ type }) => type === "child<pl061>").name}`;
+    this.gpio = await gpioPathOf(this.qemu);
     const forwards = await this.qemu.qmp("human-monitor-command", { "command-line": "info usernet" });
     this.webPort = Number(/HOST_FORWARD.*127\.0\.0\.1 +(\d+)/.exec(forwards)[1]);
     this.udpPort = await forwardUdp(7447, this.qemu.channels);
@@ -63,11 +75,6 @@ export class Virt extends Machine {
 
   /** What the USB device has played since it was last plugged in, as a WAV file of 48 kHz 16-bit stereo. */
   usbRecording() {
-    const file = readFileSync(join(this.folder, "speaker.wav"));
-    if (file.length < 44) return Buffer.from(encodeWav(new Float32Array(0)));
-    // QEMU fills in the lengths only when the device goes.
-    file.writeUInt32LE(file.length - 8, 4);
-    file.writeUInt32LE(file.length - 44, 40);
-    return file;
+    return withLengths(readFileSync(join(this.folder, "speaker.wav")));
   }
 }

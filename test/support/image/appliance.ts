@@ -1,6 +1,7 @@
 // An emulated board with a card in it. It is reached as its owner would: by its page, and by SSH if the card has a key.
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
+import { PIECE_BYTES } from "../../../services/update/limits.ts";
 import { Qemu } from "../guest/qemu.ts";
 import { execute } from "../real-time.ts";
 import { PASSPHRASE, StationProcess, TOKEN } from "../station-process.ts";
@@ -28,6 +29,7 @@ export class Appliance {
   }
 
   async powerOn() {
+    this.power = new AbortController();
     this.folder = mkdtempSync(join(this.home.folder, "boot-"));
     this.qemu = await Qemu.start(
       this.folder,
@@ -42,6 +44,8 @@ export class Appliance {
   /** Whatever the guest had not yet handed to the card is lost. */
   async pullPlug() {
     await this.qemu?.stop();
+    // No request is left to wait for a board that is off.
+    this.power?.abort();
   }
 
   /** QEMU ends when the guest reboots. */
@@ -77,7 +81,7 @@ export class Appliance {
 
   fetch(path, options = {}) {
     const headers = { authorization: `Bearer ${TOKEN}` };
-    const signal = AbortSignal.timeout(60_000);
+    const signal = AbortSignal.any([AbortSignal.timeout(60_000), this.power.signal]);
     return fetch(`http://${this.host}:${this.webPort}${path}`, { headers, keepalive: false, signal, ...options });
   }
 
@@ -93,8 +97,7 @@ export class Appliance {
 
   status = StationProcess.prototype.status;
 
-  /** Resolves with the output and the exit code. */
-  ssh(command, input = "") {
+  sshCommand(...words) {
     const options = [
       ...[
         "StrictHostKeyChecking=no",
@@ -105,8 +108,25 @@ export class Appliance {
       ],
       ...["KexAlgorithms=curve25519-sha256", "ServerAliveInterval=30", "IdentitiesOnly=yes", "IdentityAgent=none"],
     ].flatMap((option) => ["-o", option]);
-    const ssh = ["ssh", "-F", "/dev/null", "-i", this.home.key, ...options, `${this.user}@${this.host}`, command];
-    return execute(ssh, { stdin: Buffer.from(input) });
+    return ["ssh", "-F", "/dev/null", "-i", this.home.key, ...options, `${this.user}@${this.host}`, ...words];
+  }
+
+  /** Resolves with the output and the exit code. */
+  ssh(command, input = "") {
+    return execute(this.sshCommand(command), { stdin: Buffer.from(input) });
+  }
+
+  /** `upTo` stops it early, after that share. */
+  async upload(bundle, upTo = 1) {
+    for (let at = 0; at < upTo * bundle.size; at += PIECE_BYTES)
+      await this.call("PUT", `/update?offset=${at}&size=${bundle.size}`, bundle.slice(at, at + PIECE_BYTES));
+  }
+
+  untilUpdate(check, limitMs = BOOT_MS) {
+    return this.until(async () => {
+      const { update } = await this.call("GET", "/system");
+      return check(update) && update;
+    }, limitMs);
   }
 
   async run(command, input = "") {

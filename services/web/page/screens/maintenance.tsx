@@ -78,7 +78,7 @@ const TASKS: readonly Task[] = [
   },
 ];
 
-export function Maintenance({ greeting: { claimed, localName } }: ScreenProps): VNode {
+export function Maintenance({ greeting: { claimed, localName, installed } }: ScreenProps): VNode {
   const [task, setTask] = useState<Task | null>(null);
   async function run(chosen: Task, values: Record<string, string>): Promise<void> {
     toast(await chosen.run(values, localName));
@@ -92,6 +92,7 @@ export function Maintenance({ greeting: { claimed, localName } }: ScreenProps): 
             {each.title}
           </Action>
         ))}
+        {installed && <Action run={() => api("POST", "/system/reboot").then(() => toast("Rebooting"))}>Reboot</Action>}
       </div>
       {!claimed && <p class="quiet">A backup needs a password. Sign out, and claim the station to set one.</p>}
       <Action run={() => request("POST", "/auth/sign-out").then(recheckSession)}>Sign out</Action>

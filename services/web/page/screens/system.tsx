@@ -1,28 +1,18 @@
 import type { ComponentChildren, VNode } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import type { LogEntry } from "../../../common/log.ts";
 import { sentence } from "../../../common/text.ts";
+import type { SystemView } from "../../../helper/view.ts";
 import type { Diagnostics } from "../../answers.ts";
 import { api, download } from "../api.ts";
 import { Action, Switch } from "../parts/controls.tsx";
 import { Card } from "../parts/layout.tsx";
 import { Fingerprint } from "../parts/secure-link.tsx";
+import { usePolled } from "../polled.ts";
 import { Maintenance } from "./maintenance.tsx";
 import type { ScreenProps } from "./props.ts";
-
-const REFRESH_MS = 3000;
-
-function usePolled<Answer>(path: string): Answer | null {
-  const [answer, setAnswer] = useState<Answer | null>(null);
-  useEffect(() => {
-    // The banner already tells of a station that does not answer.
-    const load = (): void => void api<Answer>("GET", path).then(setAnswer, () => undefined);
-    const timer = setInterval(() => document.hidden || load(), REFRESH_MS);
-    load();
-    return () => clearInterval(timer);
-  }, [path]);
-  return answer;
-}
+import { Update } from "./update.tsx";
+import { Wifi } from "./wifi.tsx";
 
 function durationOf(seconds: number): string {
   const [days, hours, minutes] = [seconds / 86_400, (seconds / 3600) % 24, (seconds / 60) % 60].map(Math.floor);
@@ -72,8 +62,9 @@ function Logs({ entries }: { entries: readonly LogEntry[] }): VNode {
 }
 
 export function System(props: ScreenProps): VNode {
-  const facts = usePolled<Diagnostics>("/diagnostics");
-  const entries = usePolled<{ entries: LogEntry[] }>("/logs")?.entries ?? [];
+  const facts = usePolled<Diagnostics>("/api/v1/diagnostics");
+  const entries = usePolled<{ entries: LogEntry[] }>("/api/v1/logs")?.entries ?? [];
+  const machine = usePolled<SystemView>(props.greeting.installed ? "/api/v1/system" : null, 1000);
   const report = async (): Promise<void> =>
     download("holler-diagnostics.json", {
       ...facts,
@@ -97,6 +88,8 @@ export function System(props: ScreenProps): VNode {
         </p>
       </Card>
       <div class="stack">
+        {machine?.wifi && <Wifi wifi={machine.wifi} />}
+        {machine?.update && <Update update={machine.update} />}
         <Maintenance {...props} />
         <Logs entries={entries} />
       </div>

@@ -1,0 +1,196 @@
+import { expect, onTestFinished, test } from "bun:test";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { Installed } from "../support/installed.ts";
+import { execute, HOLLER, ROOT } from "../support/real-time.ts";
+import { scratchFolders } from "../support/scratch.ts";
+import { PASSPHRASE } from "../support/station-process.ts";
+
+const scratch = scratchFolders();
+const WIFI = { "wifi.ssid": "Home", "wifi.password": "home password", "wifi.country": "uk" };
+const KEY = `ssh-ed25519 ${"A".repeat(68)}`;
+
+function installed(settings) {
+  const station = new Installed(scratch(), settings);
+  station.radio.routers.set("Home", { password: "home password" });
+  onTestFinished(() => station.close());
+  return station;
+}
+
+test("the card's holler.toml, with every example switched on, is valid", async () => {
+  const path = join(scratch(), "holler.toml");
+  const text = readFileSync(join(ROOT, "image/boot/holler.toml"), "utf8");
+  await Bun.write(path, text.replace(/^#(?=\w+ =)/gm, "").replace("AAAA...", "A".repeat(68)));
+  const { exitCode, stdout, stderr } = await execute([...HOLLER, "config", "check", path]);
+  expect([exitCode, stderr, stdout.includes("My Wi-Fi password")]).toEqual([0, "", false]);
+});
+
+test("holler.toml is taken in when it has changed, and only then", async () => {
+  const station = await installed({ name: "Kitchen", ...WIFI }).boot();
+  await station.until(() => station.radio.joined === "Home");
+  await station.call("PATCH", "/config", { name: "Larder", channel: "attic" });
+  expect(await (await station.boot()).status()).toMatchObject({ name: "Larder", paired: true, problems: [] });
+
+  // The secrets are taken off the card, and stay in force.
+  station.writeCard({ name: "Pantry", "group.passphrase": undefined, "wifi.password": undefined });
+  await station.restarted();
+  expect(await station.status()).toMatchObject({ name: "Pantry", channel: "attic", paired: true });
+  await station.clock.pass(10_000);
+  await station.until(async () => (await station.call("GET", "/system")).wifi.mode === "joined");
+  expect([station.radio.joined, station.radio.country]).toEqual(["Home", "GB"]);
+  const told = JSON.stringify([
+    await station.call("GET", "/system"),
+    await station.call("GET", "/config"),
+    station.log,
+  ]);
+  expect(told).not.toContain("home password");
+});
+
+test("none of a broken holler.toml is taken, and its error shows until it is mended", async () => {
+  const station = await installed({ name: "Kitchen" }).boot();
+  station.writeCard({ name: "Pantry", ...WIFI, "wifi.password": "short" });
+  const { name, problems } = await (await station.boot()).status();
+  expect([name, problems]).toEqual([
+    "Kitchen",
+    [expect.stringMatching(/^holler.toml: line \d+: wifi.password must have 8/)],
+  ]);
+  expect((await station.call("GET", "/system")).wifi.ssid).toBeNull();
+  station.writeCard({ name: "Pantry" }, "wifi.pasword = 'x'");
+  expect(await (await station.boot()).status()).toMatchObject({
+    name: "Pantry",
+    problems: [expect.stringContaining('did you mean "wifi.password"?')],
+  });
+});
+
+test("broken settings give way to the last good ones, and are kept", async () => {
+  const station = await installed({ name: "Kitchen" }).boot();
+  await station.call("PATCH", "/config", { name: "Larder" });
+  station.put("var/lib/holler/settings.toml", "name = ");
+  expect(await (await station.boot()).status()).toMatchObject({
+    name: "Larder",
+    problems: [expect.stringMatching(/^settings.toml: line 1: .*the last good settings are in use/)],
+  });
+  expect(station.paths.read("var/lib/holler/settings.broken.toml")).toBe("name =");
+  expect(await station.call("PATCH", "/config", { name: "Hall" })).toMatchObject({ name: "Hall" });
+});
+
+test("so do settings that a station cannot start with", async () => {
+  const taken = await Bun.udpSocket({ hostname: "127.0.0.1" });
+  onTestFinished(() => taken.close());
+  const station = await installed({ name: "Kitchen" }).boot();
+  station.writeCard({ name: "Pantry", "network.port": taken.port });
+  expect(await (await station.boot()).status()).toMatchObject({
+    name: "Kitchen",
+    problems: [expect.stringContaining(`${taken.port}`)],
+  });
+});
+
+test("a card is a new station in another board, the old one in its own, and a reset erases both", async () => {
+  const station = await installed({ name: "Kitchen" }).boot();
+  const identity = () => [station.id, station.paths.read("proc/sys/kernel/hostname")];
+  const first = identity();
+  station.moveToBoard("00000000bbbb0002");
+  expect(await (await station.boot()).status()).toMatchObject({ name: "Kitchen", paired: true });
+  expect(identity().filter((part) => first.includes(part))).toEqual([]);
+  station.moveToBoard("10000000AAAA0001");
+  await station.boot();
+  expect(identity()).toEqual(first);
+
+  await station.call("POST", "/reset", {});
+  await station.restarted();
+  expect(readdirSync(join(station.paths.stationState, "boards"))).toEqual([station.paths.board]);
+  expect((await execute(["grep", "-rl", PASSPHRASE, station.paths.stationState])).stdout).toBe("");
+});
+
+test("SSH runs only while the card has given a key, and holler.toml wins over Imager", async () => {
+  const station = installed();
+  const ssh = async () =>
+    (await station.startHelper()) ?? [
+      station.commands.at(-1),
+      station.paths.read("run/holler-helper/ssh/authorized_keys"),
+    ];
+  expect(await ssh()).toEqual(["systemctl --no-block stop holler-ssh.service", ""]);
+  station.put("boot/firmware/user-data", `hostname: hall\nssh_authorized_keys: ["${KEY}"]`);
+  expect(await ssh()).toEqual(["systemctl --no-block start holler-ssh.service", KEY]);
+  station.writeCard({ "ssh.keys": [] });
+  for (const _ of [1, 2]) expect(await ssh()).toEqual(["systemctl --no-block stop holler-ssh.service", ""]);
+  expect(station.paths.read("proc/sys/kernel/hostname")).toBe("hall");
+});
+
+test("an update goes through the API to the slots, and a healthy station confirms it", async () => {
+  const station = await installed(WIFI).boot();
+  const bundle = new Blob([Buffer.alloc(2 ** 20, "a"), "end"]);
+  for (const at of [0, 2 ** 20])
+    await station.call("PUT", `/update?offset=${at}&size=${bundle.size}`, bundle.slice(at, at + 2 ** 20));
+  await expect(station.call("PUT", "/update?offset=x", new Blob(["a"]))).rejects.toThrow(
+    "400 offset and size must be given",
+  );
+  await station.call("POST", "/update/install");
+  await station.until(() => station.commands.at(-1).endsWith("reboot.target"));
+  expect(station.slots.installed).toEqual(await bundle.bytes());
+
+  Object.assign(station.slots, { slot: "B", onTrial: true });
+  await station.boot();
+  await station.until(async () => (await station.call("GET", "/system")).update.outcome?.ok);
+  expect([station.slots.onTrial, existsSync(join(station.paths.helperState, "update.raucb"))]).toEqual([false, false]);
+});
+
+test("a Zero 2 W with no adapter says that its firmware is missing", async () => {
+  const station = installed();
+  station.put("sys/firmware/devicetree/base/model", "Raspberry Pi Zero 2 W Rev 1.0\0");
+  station.radio.hasAdapter = false;
+  await station.boot();
+  await station.until(async () => (await station.status()).problems.join().startsWith("Wi-Fi firmware: "));
+  station.radio.hasAdapter = true;
+  await station.until(async () => (await station.status()).problems.length === 0);
+});
+
+test("the hotspot's open routes are shut to the LAN, even while it is open", async () => {
+  const station = await installed().boot();
+  await station.until(async () => (await station.call("GET", "/system")).wifi.mode === "hotspot");
+  const answer = await fetch(`http://127.0.0.1:${station.webPort}/auth/wifi`, {
+    method: "PUT",
+    body: '{"ssid": "Mine"}',
+  });
+  expect([answer.status, await answer.json()]).toEqual([
+    403,
+    { error: "this works only on the station's set-up hotspot" },
+  ]);
+  const told = JSON.stringify([await station.call("GET", "/system"), await station.status(), station.log]);
+  expect(told).not.toContain(station.radio.hotspot.password);
+});
+
+test("on another system the helper only reboots", async () => {
+  const station = installed(WIFI);
+  rmSync(station.paths.imageTools, { recursive: true });
+  await station.boot();
+  expect(await station.call("GET", "/system")).toEqual({ wifi: null, update: null });
+  await expect(station.call("PUT", "/wifi", { ssid: "Home" })).rejects.toThrow(
+    "409 Wi-Fi is left to this machine's own system",
+  );
+  await station.call("POST", "/system/reboot");
+  await station.until(() => station.commands.length > 0);
+  expect(station.commands).toEqual([expect.stringContaining("reboot.target")]);
+});
+
+test("the files of the first release open whole", async () => {
+  const station = installed();
+  const files = {
+    "wifi.json": {
+      networks: [{ ssid: "Home", password: "home password", hidden: false, proven: true }],
+      country: "FR",
+      settled: true,
+    },
+    "machine.json": { hostname: "hall", user: "robin", sshKeys: [KEY], taken: { imager: "", card: "" } },
+    "update.json": { pending: { from: "B", failing: [], written: true }, outcome: null },
+  };
+  for (const [name, content] of Object.entries(files))
+    station.put(`var/lib/holler-helper/${name}`, JSON.stringify({ version: 1, ...content }));
+  await station.startHelper();
+  await station.until(() => station.helper.view().wifi.mode === "joined");
+  expect(station.helper.view()).toMatchObject({ wifi: { country: "FR" }, update: { outcome: { ok: true } } });
+  expect([station.paths.read("run/holler-helper/ssh/user"), station.paths.board]).toEqual([
+    "robin",
+    "03ed73ea40f9cf83",
+  ]);
+});

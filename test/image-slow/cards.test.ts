@@ -1,0 +1,99 @@
+// What happens to cards: they are copied, damaged, and put into a Zero 2 W.
+import { afterAll, afterEach, beforeAll, expect, test } from "bun:test";
+import { join } from "node:path";
+import { PARTITIONS } from "../../image/layout.ts";
+import { glassOf } from "../support/guest/raspi3b.ts";
+import { Appliance, BOOT_MS, cardSettings } from "../support/image/appliance.ts";
+import { Card } from "../support/image/card.ts";
+import { Home } from "../support/image/home.ts";
+import { VIRT_PANEL } from "../support/image/virt-panel.ts";
+import { execute, mustRun } from "../support/real-time.ts";
+import { scratchFolders } from "../support/scratch.ts";
+import { lacks } from "../support/screen.ts";
+
+const folder = scratchFolders()();
+let [home, used, first, pi] = [];
+
+async function identityOf(station) {
+  const secrets = await station.run("hostname; dropbearkey -y -f /run/holler-helper/ssh/host-key | tail -1");
+  const { https } = await station.until(async () => {
+    const greeting = await (await station.fetch("/auth/state")).json();
+    return greeting.https && greeting;
+  });
+  return [station.id, https.fingerprint, ...secrets.split("\n")];
+}
+
+async function bootCopy(prepare, board = "virt", options = {}) {
+  const card = await used.copy(join(folder, "copy"));
+  await prepare(card);
+  pi = await new Appliance(home, board, card, options).powerOn();
+  return pi.booted();
+}
+
+/** In blocks of 4 kB from the start of the data partition. */
+function wipe(card, from, count) {
+  const place = [`seek=${256 * PARTITIONS.data.start + from}`, `count=${count}`];
+  return mustRun(["dd", "if=/dev/zero", `of=${card.path}`, "bs=4096", ...place, "conv=notrunc"]);
+}
+
+beforeAll(async () => {
+  home = await Home.create(folder);
+  used = await Card.flash(join(folder, "used"));
+  await used.write("holler.toml", cardSettings(home, { name: "Kitchen", ...VIRT_PANEL }));
+  pi = await new Appliance(home, "virt", used).powerOn();
+  await pi.booted();
+  await pi.call("PATCH", "/config", { name: "Larder" });
+  first = await identityOf(pi);
+  await pi.call("POST", "/system/reboot");
+  await pi.until(() => pi.qemu.child.exitCode !== null, 120_000, true);
+}, 2 * BOOT_MS);
+afterEach(() => pi?.pullPlug());
+afterAll(() => home?.close());
+
+test("a copy in another board shares the settings, and no id or key", async () => {
+  await bootCopy(() => {}, "virt", { serial: "00000000deadbeef" });
+  expect((await identityOf(pi)).filter((part) => first.includes(part))).toEqual([]);
+  expect(await pi.status()).toMatchObject({ name: "Larder", paired: true, problems: [] });
+});
+
+test("a data partition that has lost its superblock is repaired", async () => {
+  await bootCopy((card) => wipe(card, 0, 1));
+  expect(await pi.status()).toMatchObject({ id: first[0], name: "Larder", problems: [] });
+});
+
+test("one that is beyond repair is made anew from holler.toml, and the station says so", async () => {
+  await bootCopy((card) => wipe(card, 0, 400_000));
+  await pi.until(async () => (await pi.status()).problems.length > 0);
+  expect(await pi.status()).toMatchObject({
+    name: "Kitchen",
+    problems: [expect.stringMatching(/^SD card: .*began afresh/)],
+  });
+});
+
+test("with no key there is no SSH, and with no router Ethernet still gets an address, and later the router's", async () => {
+  await home.stopRouter();
+  await mustRun(["ip", "address", "add", "169.254.0.1/16", "dev", "switch"]);
+  const card = await used.copy(join(folder, "copy"));
+  await card.write("holler.toml", cardSettings(home, { "ssh.keys": [] }));
+  pi = await new Appliance(home, "virt", card).powerOn();
+  const [hall] = await home.lan.start({ Hall: {} });
+  await hall.ip("address flush dev eth0");
+  await hall.ip("address add 169.254.0.2/16 dev eth0");
+  hall.host = "169.254.0.2";
+  await pi.until(async () => (await hall.status()).peers.length === 1, BOOT_MS);
+  home.startRouter();
+  await pi.booted();
+  expect((await execute(pi.sshCommand("true"))).stderr).toContain("Connection refused");
+  await hall.stop();
+});
+
+test("with a Zero 2 W's device tree and no Wi-Fi, the display asks for firmware, which is taken from the card", async () => {
+  await bootCopy(async (card) => {
+    await card.write("holler.toml", cardSettings(home, { "gpio.chip": "auto", "audio.output": "none" }));
+    await card.write("firmware/brcmfmac43436-sdio.bin", "firmware");
+  }, "zero2");
+  expect((await pi.call("GET", "/diagnostics")).machine).toContain("Zero 2 W");
+  await pi.until(() => lacks(glassOf(pi.qemu), "Wi-Fi firmware missing").length === 0);
+  const asked = "brcm/brcmfmac43430b0-sdio.raspberrypi,model-zero-2-w.bin";
+  expect(await pi.run(`cat $(cat /sys/module/firmware_class/parameters/path)/${asked}`)).toBe("firmware");
+});
