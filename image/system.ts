@@ -8,7 +8,14 @@ import { copyTree, folder, PROJECT, run, runEmulating } from "./run.ts";
 
 const MOUNT_POINTS = ["data", "boot/firmware", "var/lib/holler", "var/lib/holler-helper", "var/lib/NetworkManager"];
 /** The builder's, or the same in every station. */
-const IDENTIFYING = ["etc/resolv.conf", "var/lib/dbus/machine-id", "var/lib/systemd/random-seed", "etc/apt", "var/log"];
+const IDENTIFYING = [
+  "etc/hostname",
+  "etc/resolv.conf",
+  "var/lib/dbus/machine-id",
+  "var/lib/systemd/random-seed",
+  "etc/apt",
+  "var/log",
+];
 /** They offer a login, write to the root, or take time for hardware that is not there. */
 const MASKED = [
   ...["getty@.service", "serial-getty@.service", "getty-static.service", "systemd-logind.service", "rescue.service"],
@@ -39,6 +46,7 @@ function makeReadOnly(root: string): void {
   // While it is empty, systemd makes one up in memory at each boot.
   writeFileSync(join(root, "etc/machine-id"), "");
   symlinkSync("/etc/machine-id", join(root, "var/lib/dbus/machine-id"));
+  symlinkSync("/run/holler-helper/hostname", join(root, "etc/hostname"));
   symlinkSync("/run/NetworkManager/resolv.conf", join(root, "etc/resolv.conf"));
   for (const unit of MASKED) symlinkSync("/dev/null", join(root, "etc/systemd/system", unit));
   // None has work here, and one would run the script that Raspberry Pi Imager names on the kernel's command line.

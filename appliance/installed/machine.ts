@@ -92,7 +92,8 @@ export class Machine {
     if (Bun.deepEquals([hostname, user, sshKeys], this.applied)) return;
     const verb = sshKeys.length > 0 ? "start" : "stop";
     this.applied = [hostname, user, sshKeys];
-    writeFileSync(join(paths.root, "proc/sys/kernel/hostname"), hostname ?? `holler-${paths.board.slice(0, 4)}`);
+    for (const path of [join(paths.root, "proc/sys/kernel/hostname"), join(paths.helperRuntime, "hostname")])
+      writeFileSync(path, `${hostname ?? `holler-${paths.board.slice(0, 4)}`}\n`);
     const folder = join(paths.helperRuntime, "ssh");
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     const files = { authorized_keys: sshKeys.map((key) => `${key}\n`).join(""), user: user ?? "", board: paths.board };

@@ -15,7 +15,19 @@ import { CARD_LOOK_MS } from "./card.ts";
 import type { InstalledSettings } from "./settings.ts";
 
 /** An update must not break any of these. */
-const VITAL = ["input", "output", "sound", "gpio", ON_AIR_LIGHT, "button", "knob", "display", "web", "network"];
+const VITAL = [
+  "input",
+  "output",
+  "sound",
+  "gpio",
+  ON_AIR_LIGHT,
+  "button",
+  "knob",
+  "display",
+  "web",
+  "network",
+  "SD card",
+];
 const PAGE_MS = 30_000;
 
 export class StationSystem implements System {
@@ -52,16 +64,16 @@ export class StationSystem implements System {
     return { wifi: this.news.wifi, update: this.news.update };
   }
 
-  async joinWifi(choice: WifiChoice): Promise<void> {
-    await this.helper.ask("/wifi/join", choice);
+  joinWifi(choice: WifiChoice): Promise<void> {
+    return this.helper.ask("/wifi/join", choice);
   }
 
-  async askFor(action: "reboot" | "wifi/forget" | "wifi/scan"): Promise<void> {
-    await this.helper.ask(`/${action}`);
+  askFor(action: "reboot" | "wifi/forget" | "wifi/scan"): Promise<void> {
+    return this.helper.ask(`/${action}`);
   }
 
-  async upload(place: URLSearchParams, piece: Uint8Array): Promise<void> {
-    await this.helper.ask(`/update/piece?${place}`, piece);
+  upload(place: URLSearchParams, piece: Uint8Array): Promise<void> {
+    return this.helper.ask(`/update/piece?${place}`, piece);
   }
 
   async install(): Promise<void> {

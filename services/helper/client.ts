@@ -9,40 +9,55 @@ const SILENT_TRIES = 15;
 
 const News = v.object({ view: HelperView, tag: v.string() });
 
+interface Answer {
+  /** Of the helper's view after the request. */
+  readonly tag?: string;
+  readonly error?: string;
+}
+
 /** The station's end of the helper's socket. */
 export class HelperClient {
+  private known = "";
+  private news = Promise.withResolvers<void>();
+
   constructor(private readonly socket: string) {}
 
-  /** Throws `Refused`. */
-  async ask(path: string, body: object = {}, stop?: AbortSignal): Promise<unknown> {
-    const signal = AbortSignal.any([AbortSignal.timeout(PATIENCE_MS), ...(stop ? [stop] : [])]);
-    const sent = body instanceof Uint8Array ? body : JSON.stringify(body);
-    const response = await fetch(`http://helper${path}`, {
-      unix: this.socket,
-      method: "POST",
-      body: sent,
-      signal,
-    }).catch(() => {
-      throw new Refused(503, "the station's helper does not answer");
-    });
-    const answer = (await response.json()) as { error?: string };
-    if (!response.ok) throw new Refused(response.status, answer.error ?? "the helper refused");
-    return answer;
+  /** Resolves once the effect shows in the view that `follow` gives. Throws `Refused`. */
+  async ask(path: string, body: object = {}): Promise<void> {
+    const { tag } = await this.post(path, body);
+    if (tag !== this.known) await Promise.race([this.news.promise, Bun.sleep(RETRY_MS)]);
   }
 
   /** Tells of each view until `stop`, and gives null while the helper is gone. */
   async follow(onView: (view: HelperView | null) => void, stop: AbortSignal): Promise<void> {
-    for (let [known, failures] = ["", 0]; !stop.aborted; ) {
-      const news = await this.ask("/view", { known }, stop).catch(() => null);
+    this.known = "";
+    for (let failures = 0; !stop.aborted; ) {
+      const news = await this.post("/view", { known: this.known }, stop).catch(() => null);
       if (stop.aborted) return;
       if (v.is(News, news)) {
-        [known, failures] = [news.tag, 0];
+        [this.known, failures] = [news.tag, 0];
         onView(news.view);
+        this.news.resolve();
+        this.news = Promise.withResolvers();
         continue;
       }
-      known = "";
+      this.known = "";
       if (++failures === SILENT_TRIES) onView(null);
       await Bun.sleep(RETRY_MS);
     }
+  }
+
+  private async post(path: string, body: object, stop?: AbortSignal): Promise<Answer> {
+    const response = await fetch(`http://helper${path}`, {
+      unix: this.socket,
+      method: "POST",
+      body: body instanceof Uint8Array ? body : JSON.stringify(body),
+      signal: AbortSignal.any([AbortSignal.timeout(PATIENCE_MS), ...(stop ? [stop] : [])]),
+    }).catch(() => {
+      throw new Refused(503, "the station's helper does not answer");
+    });
+    const answer = (await response.json()) as Answer;
+    if (!response.ok) throw new Refused(response.status, answer.error ?? "the helper refused");
+    return answer;
   }
 }

@@ -6,7 +6,7 @@ import { PIECE_BYTES } from "../update/limits.ts";
 import type { Updater } from "../update/updater.ts";
 import { Health } from "../update/view.ts";
 import { Done } from "../web/answers.ts";
-import { failure, Refused, type Route, route } from "../web/route.ts";
+import { type Caller, failure, Refused, type Route, route } from "../web/route.ts";
 import type { WifiKeeper } from "../wifi/keeper.ts";
 import { WifiChoice } from "../wifi/network.ts";
 import { type HelperView, NEWS_MS } from "./view.ts";
@@ -31,23 +31,24 @@ function own<Part>(part: Part | null, what: string): Part {
   return part;
 }
 
-function action<Body = undefined>(
-  path: string,
-  body: v.GenericSchema<unknown, Body> | undefined,
-  act: (body: Body, request: Request) => unknown,
-): Route {
-  const handle = async (given: Body, { request }: { request: Request }): Promise<object> =>
-    (await act(given, request)) ?? {};
-  return route("POST", path, { summary: path, body, answer: Done, handle });
-}
-
 function routesOf(powers: Powers): Route[] {
   const wifi = (): WifiKeeper => own(powers.wifi, "Wi-Fi is");
   const updater = (): Updater => own(powers.updater, "updates are");
+  function action<Body = undefined>(
+    path: string,
+    body: v.GenericSchema<unknown, Body> | undefined,
+    act: (body: Body, request: Request) => unknown,
+  ): Route {
+    async function handle(given: Body, { request }: Caller): Promise<object> {
+      await act(given, request);
+      return { view: powers.view(), tag: tagOf(powers.view()) };
+    }
+    return route("POST", path, { summary: path, body, answer: Done, handle });
+  }
+
   return [
     action("/view", v.strictObject({ known: v.string() }), async ({ known }) => {
       if (known === tagOf(powers.view())) await powers.changed(NEWS_MS);
-      return { view: powers.view(), tag: tagOf(powers.view()) };
     }),
     action("/reboot", undefined, () => {
       if (powers.updater?.view.phase === "installing") throw new Refused(409, "an update is being installed");

@@ -14,7 +14,7 @@ function head(id: string, ssid: string): string {
 }
 
 export function clientProfile({ ssid, password, hidden }: WifiNetwork, onlyWpa3: boolean): string {
-  const security = `\n[wifi-security]\nkey-mgmt=${onlyWpa3 ? "sae" : "wpa-psk"}\npsk=${escaped(password)}\n`;
+  const security = `\n[wifi-security]\nkey-mgmt=${onlyWpa3 ? "sae" : "wpa-psk"}\nwps-method=1\npsk=${escaped(password)}\n`;
   return `${head(CLIENT, ssid)}hidden=${hidden}\n${password && security}\n[ipv4]\nmethod=auto\nmay-fail=false\n`;
 }
 

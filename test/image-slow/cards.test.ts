@@ -1,10 +1,12 @@
 // What happens to cards: they are copied, damaged, and put into a Zero 2 W.
 import { afterAll, afterEach, beforeAll, expect, test } from "bun:test";
-import { join } from "node:path";
-import { PARTITIONS } from "../../image/layout.ts";
+import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { PARTITIONS, RECORD_MB } from "../../image/layout.ts";
+import { version } from "../../package.json";
 import { glassOf } from "../support/guest/raspi3b.ts";
 import { Appliance, BOOT_MS, cardSettings } from "../support/image/appliance.ts";
-import { Card } from "../support/image/card.ts";
+import { built, Card } from "../support/image/card.ts";
 import { Home } from "../support/image/home.ts";
 import { VIRT_PANEL } from "../support/image/virt-panel.ts";
 import { execute, mustRun } from "../support/real-time.ts";
@@ -85,6 +87,57 @@ test("with no key there is no SSH, and with no router Ethernet still gets an add
   await pi.booted();
   expect((await execute(pi.sshCommand("true"))).stderr).toContain("Connection refused");
   await hall.stop();
+});
+
+test("the clock is set by SNTP, once there is a server", async () => {
+  await bootCopy(() => {});
+  const later = Date.UTC(2031, 0, 1) / 1000 + 2_208_988_800;
+  const answer = (socket, request, port, address) => {
+    const reply = Buffer.alloc(48);
+    // Version 4, from a server, of stratum 2.
+    reply.set([0x24, 2]);
+    reply.set(request.subarray(40, 48), 24);
+    for (const at of [16, 32, 40]) reply.writeUInt32BE(later, at);
+    socket.send(reply, port, address);
+  };
+  const server = await Bun.udpSocket({ hostname: "10.77.0.254", port: 123, socket: { data: answer } });
+  await pi
+    .until(async () => (await Bun.sleep(3000)) ?? (await pi.run("date +%Y")) === "2031", 300_000)
+    .finally(() => server.close());
+  expect(await pi.status()).toMatchObject({ problems: [] });
+});
+
+test("the .deb installs, runs and is purged on a system that is not the image", async () => {
+  await bootCopy(() => {});
+  await pi.run(`set -e; mount -o remount,rw /; systemctl stop holler holler-helper; umount /var/lib/holler /var/lib/holler-helper
+    rm /usr/lib/holler-image/release; dpkg --purge holler; ! ls /usr/lib/holler /var/lib/holler`);
+  await pi.run(
+    "cat >/data/holler.deb && dpkg --install /data/holler.deb",
+    readFileSync(join(dirname(built("")), `holler_${version}_arm64.deb`)),
+  );
+  pi.webPort = 8080;
+  await pi.booted();
+  expect([await pi.call("GET", "/system"), (await pi.status()).name]).toEqual([
+    { wifi: null, update: null },
+    "Kitchen",
+  ]);
+  await pi.call("POST", "/system/reboot");
+  await pi.until(() => pi.qemu.child.exitCode !== null, 120_000, true);
+});
+
+test("the Pi's U-Boot counts a try on the card, and passes over a slot that it cannot load", async () => {
+  const card = await used.copy(join(folder, "copy"));
+  const at = (PARTITIONS.B.start - RECORD_MB) * 2 ** 20;
+  const descriptor = openSync(card.path, "r+");
+  writeSync(descriptor, "HOL1\x02\0\0\0\x02\0\0\0", at);
+  closeSync(descriptor);
+  pi = await new Appliance(home, "pi3", card).powerOn();
+  expect(pi.qemu.textOf("console.log").match(/(?<=starting slot )\w/g)).toEqual(["B", "A"]);
+  expect(
+    await Bun.file(card.path)
+      .slice(at, at + 12)
+      .text(),
+  ).toBe("HOL1\x02\0\0\0\x01\0\0\0");
 });
 
 test("with a Zero 2 W's device tree and no Wi-Fi, the display asks for firmware, which is taken from the card", async () => {

@@ -89,7 +89,8 @@ test("a wrong password brings the hotspot back and the page says so; the right o
   expect(await pi.run("nsenter -t 1 -n sh -c 'iw dev wlan0 get power_save; iw reg get | grep -m1 country'")).toMatch(
     /^Power save: off\ncountry GB/,
   );
-  expect(await pi.run("journalctl -b")).not.toContain("pass\\word");
+  const journal = await pi.run("journalctl -b");
+  expect([/DHCPACK\(wlan1\).* holler-\w{4}$/m.test(journal), /a pass|WPS-PBC/.test(journal)]).toEqual([true, false]);
   expect(chromium.faults).toEqual([]);
   await chromium.closePages();
   await air.leaveHotspot();

@@ -72,10 +72,31 @@ test("no password, private key or id is baked in", async () => {
     { cwd: root },
   );
   expect(keys.stdout).toBe("");
-  const ids = ["*host_key*", "authorized_keys", "random-seed", "secret_key", "credential.secret", "machine-id"];
+  const ids = [
+    "*host_key*",
+    "authorized_keys",
+    "random-seed",
+    "secret_key",
+    "credential.secret",
+    "machine-id",
+    "hostname",
+  ];
   const names = ids.flatMap((name) => ["-o", "-name", name]).slice(1);
-  expect(await mustRun(["find", root, "-type", "f", "-size", "+0", "(", ...names, ")"])).toBe("");
-  expect(readFileSync(join(root, "etc/hostname"), "utf8")).toBe("holler\n");
+  expect(
+    await mustRun([
+      "find",
+      join(root, "etc"),
+      join(root, "var"),
+      join(root, "root"),
+      "-type",
+      "f",
+      "-size",
+      "+0",
+      "(",
+      ...names,
+      ")",
+    ]),
+  ).toBe("");
 });
 
 test.each([

@@ -69,6 +69,26 @@ async function tour() {
   take();
   await Kitchen.send({ type: "press-from-afar" });
   take();
+  await house.run(1000);
+  await Kitchen.send({ type: "release" });
+  Shed.intercom.report({ type: "claim", claim: null });
+  await Shed.send({
+    type: "membership",
+    request: { action: "confirm", code: Shed.intercom.state.membership.invitation.code, confirmed: false },
+  });
+  await house.run(100);
+  Shed.intercom.report({ type: "fault", part: "Wi-Fi", fault: "wrong password for Birdhouse" });
+  Shed.intercom.report({ type: "wifi", wifi: { hotspot: { name: "Holler-7DCF", password: "MHFK4YYP7LJA" } } });
+  const failure = Shed.panel.picture;
+  await house.run(4100);
+  pictures.push(Shed.panel.picture, failure);
+  Shed.intercom.report({
+    type: "fault",
+    part: "holler.toml",
+    fault: 'line 9: name: text needs quotes around it, as in key = "text"',
+  });
+  Shed.intercom.report({ type: "wifi", wifi: null });
+  pictures.push(Shed.panel.picture);
   return pictures;
 }
 

@@ -38,6 +38,10 @@ export class Appliance {
     );
     await this.qemu.qmp("qmp_capabilities");
     this.poweredAt = performance.now();
+    if (this.board === "virt") return this;
+    // QEMU's USB controller does not tell Linux of a device that U-Boot has seen.
+    await this.until(() => this.qemu.textOf("console.log").includes("Starting kernel"), BOOT_MS);
+    await this.qemu.qmp("device_add", { driver: "usb-net", netdev: "cable", mac: this.options.mac, port: "1" });
     return this;
   }
 

@@ -36,10 +36,10 @@ async function virt(card, folder, { serial, tap, mac, kernelWords = "" }) {
 }
 
 function pi(machine, model) {
-  return async (card, folder, { serial, tap, mac }) => {
+  return async (card, folder, { serial, tap }) => {
     const { program, tree } = await loadPi(card, folder, model);
-    // QEMU has no power domains, and resets at once when the watchdog is started.
-    const lacking = "initcall_blacklist=bcm2835_power_driver_init module_blacklist=bcm2835_wdt";
+    // QEMU has no power domains, resets at once when the watchdog is started, and has a USB adapter that two drivers want.
+    const lacking = "initcall_blacklist=bcm2835_power_driver_init module_blacklist=bcm2835_wdt,cdc_subset";
     await finishTree(card, tree, serial, `${FASTER} mem=512M maxcpus=1 ${lacking}`);
     return [
       `-machine ${machine}`,
@@ -51,7 +51,6 @@ function pi(machine, model) {
       "-serial file:console.log",
       `-drive if=sd,format=raw,file=${card.path}`,
       `-netdev tap,id=cable,ifname=${tap},script=no,downscript=no`,
-      `-device usb-net,netdev=cable,mac=${mac}`,
       "-device ssd0303,bus=i2c-bus.1,address=0x3c",
       "-trace i2c_event",
       "-trace i2c_send",

@@ -3,7 +3,8 @@ import { join } from "node:path";
 import { Lan } from "../lan.ts";
 import { mustRun } from "../real-time.ts";
 
-export const CABLE = { tap: "cable", mac: "52:54:00:12:34:56", host: "10.77.0.100" };
+/** QEMU's USB adapter puts 40 in front, whatever it is told. */
+export const CABLE = { tap: "cable", mac: "40:54:00:12:34:56", host: "10.77.0.100" };
 
 export class Home {
   static async create(folder) {
@@ -18,7 +19,15 @@ export class Home {
 
   startRouter() {
     const pool = ["--dhcp-range=10.77.0.100,static,255.255.255.0", `--dhcp-host=${CABLE.mac},${CABLE.host}`];
-    const alone = ["--conf-file=/dev/null", "--port=0", "--leasefile-ro", "--interface=switch", "--dhcp-authoritative"];
+    const alone = [
+      "--conf-file=/dev/null",
+      "--no-resolv",
+      "--no-hosts",
+      "--address=/pool.ntp.org/10.77.0.254",
+      "--leasefile-ro",
+      "--interface=switch",
+      "--dhcp-authoritative",
+    ];
     // It is no way to anywhere.
     const command = ["dnsmasq", "--no-daemon", ...alone, ...pool, "--dhcp-option=3"];
     this.router = Bun.spawn(["setpriv", "--pdeathsig", "KILL", ...command], { stderr: "ignore" });

@@ -8,31 +8,29 @@ import { Doorway } from "../parts/layout.tsx";
 import { usePolled } from "../polled.ts";
 import { WifiFailure, WifiForm } from "./wifi-form.tsx";
 
-/** What a phone on the set-up hotspot sees. */
-export function Hotspot({ greeting: { signedIn, localName, name } }: { greeting: Greeting }): VNode {
-  const asOwner = usePolled<SystemView>(signedIn ? "/api/v1/system" : null)?.wifi;
-  const wifi = usePolled<WifiView>(signedIn ? null : "/auth/wifi") ?? asOwner;
-  const [sent, setSent] = useState<{ ssid: string; over: WifiView } | null>(null);
-  if (!wifi) {
-    return (
-      <Doorway title="Holler">
-        <p class="searching">Connecting…</p>
-      </Doorway>
-    );
-  }
-  const join = (choice: WifiChoice): Promise<void> =>
-    request("PUT", signedIn ? "/api/v1/wifi" : "/auth/wifi", choice).then(() =>
-      setSent({ ssid: choice.ssid, over: wifi }),
-    );
+function useWifi(signedIn: boolean): WifiView | null {
+  const asOwner = usePolled<SystemView>(signedIn ? "/api/v1/system" : null);
+  return usePolled<WifiView>(signedIn ? null : "/auth/wifi") ?? asOwner?.wifi ?? null;
+}
 
-  // Only an answer that came after the choice can tell of its failure.
-  if (sent && !(wifi.failure && wifi !== sent.over)) {
+interface VisitProps {
+  readonly greeting: Greeting;
+  /** The network that was last chosen from this page. */
+  readonly chosen: string | null;
+  onChosen(ssid: string): void;
+}
+
+function Visit({ greeting: { signedIn, localName, name }, chosen, onChosen }: VisitProps): VNode {
+  const wifi = useWifi(signedIn);
+  const join = (choice: WifiChoice): Promise<void> =>
+    request("PUT", signedIn ? "/api/v1/wifi" : "/auth/wifi", choice).then(() => onChosen(choice.ssid));
+  if (chosen !== null && !wifi?.failure) {
     return (
-      <Doorway title={`Joining ${sent.ssid}`}>
+      <Doorway title={`Joining ${chosen}`}>
         <div class="card">
           <p>
-            The hotspot closes now. Put this phone on <b>{sent.ssid}</b>, and open <b>http://{localName}</b> to finish
-            the set-up. The station's display shows its address too.
+            The hotspot closes now. Put this phone on <b>{chosen}</b>, and open <b>http://{localName}</b> to go on. The
+            station's display shows its address too.
           </p>
           <p class="quiet">If it cannot join, the hotspot is back within two minutes, and says why.</p>
         </div>
@@ -41,10 +39,27 @@ export function Hotspot({ greeting: { signedIn, localName, name } }: { greeting:
   }
   return (
     <Doorway title={`Wi-Fi for ${name}`}>
-      <div class="card">
-        <WifiFailure wifi={wifi} />
-        <WifiForm wifi={wifi} join={join} />
-      </div>
+      {wifi ? (
+        <div class="card">
+          <WifiFailure wifi={wifi} />
+          <WifiForm wifi={wifi} join={join} />
+        </div>
+      ) : (
+        <p class="searching">Connecting…</p>
+      )}
     </Doorway>
+  );
+}
+
+/** What a phone on the set-up hotspot sees. Each choice begins a new visit, so that no earlier failure is taken for its own. */
+export function Hotspot({ greeting }: { greeting: Greeting }): VNode {
+  const [chosen, setChosen] = useState<readonly string[]>([]);
+  return (
+    <Visit
+      key={chosen.length}
+      greeting={greeting}
+      chosen={chosen.at(-1) ?? null}
+      onChosen={(ssid) => setChosen([...chosen, ssid])}
+    />
   );
 }
