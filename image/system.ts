@@ -1,5 +1,5 @@
 // What a slot holds: the base, the kernel and the .deb, made ready to run from a read-only root.
-import { cpSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Base } from "./base.ts";
 import { addKernel } from "./kernel.ts";
@@ -58,6 +58,8 @@ export async function buildSystem(plan: SystemPlan, work: string, output: string
   const root = join(work, "root");
   await run(["cp", "--archive", plan.base.root, root]);
   await copyTree(join(import.meta.dir, "root"), root);
+  // NetworkManager passes over a profile that others can read.
+  chmodSync(join(root, "etc/NetworkManager/system-connections/wired.nmconnection"), 0o600);
   await copyTree(join(PROJECT, "systemd/image"), join(root, "etc/systemd/system"));
   await Promise.all([install(root, plan.deb), addKernel(plan.base.parts, root, work)]);
   cpSync(plan.certificate, join(root, "etc/rauc/keyring.pem"));

@@ -14,11 +14,9 @@ let [home, pi] = [];
 beforeAll(async () => {
   home = await Home.create(folder);
   const card = await Card.flash(join(folder, "card"));
-  // Opening the I2S card hangs QEMU.
-  await card.write(
-    "holler.toml",
-    cardSettings(home, { "audio.input": "tone", "audio.output": "none", "ssh.keys": undefined }),
-  );
+  // QEMU hangs when the I2S card is opened, and has no pull-ups.
+  const emulated = { "audio.input": "tone", "audio.output": "none", "button.active_low": false };
+  await card.write("holler.toml", cardSettings(home, { ...emulated, "ssh.keys": undefined }));
   await card.write(
     "user-data",
     `#cloud-config\nhostname: pantry\nuser:\n  name: robin\n  ssh_authorized_keys:\n    - "${home.publicKey}"\n`,
@@ -59,5 +57,5 @@ test("Imager's user and key open SSH, and the system is sound, with the overlay'
   );
   expect(facts).toStartWith("running\nNRestarts=0\n");
   expect(Number(/MemTotal: +(\d+)/.exec(facts)[1])).toBeLessThan(512 * 1024);
-  expect(facts).toMatch(/i2s.*capture 1\n.*i2s.*playback 1/);
+  for (const direction of ["capture", "playback"]) expect(facts).toMatch(new RegExp(`i2s.*${direction} 1`));
 });
