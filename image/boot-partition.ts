@@ -18,8 +18,12 @@ function copyMatching(source: string, pattern: RegExp, destination: string): str
 
 async function addDeviceTrees(parts: string, boot: string): Promise<void> {
   const trees = copyMatching(join(parts, `usr/lib/linux-image-${releaseOf(parts)}/broadcom`), BOARDS, boot);
-  // Otherwise noise on the serial pins, or a keyboard, stops U-Boot for good.
-  for (const tree of trees) await run(["fdtput", "-p", "-t", "x", tree, "/config", "bootdelay", "fffffffe"]);
+  for (const tree of trees) {
+    // Otherwise noise on the serial pins, or a keyboard, stops U-Boot for good.
+    await run(["fdtput", "-p", "-t", "x", tree, "/config", "bootdelay", "fffffffe"]);
+    // Otherwise buses are numbered as they are found, and on a Pi 4 the header's is not 1.
+    await run(["fdtput", "-t", "s", tree, "/aliases", "i2c1", "/soc/i2c@7e804000"]);
+  }
   for (const name of readdirSync(join(import.meta.dir, "overlays"))) {
     const overlay = join(folder(boot, "overlays"), name.replace(/dts$/, "dtbo"));
     await run(["dtc", "-@", "-q", "-O", "dtb", "-o", overlay, join(import.meta.dir, "overlays", name)]);

@@ -26,7 +26,7 @@ export function service({ words, flags: { root = "/", ...flags } }: Arguments): 
       createSystem: (station) => new StationSystem(station, helper, file),
       reload: () => file.prepare(),
       async onStarted(station): Promise<void> {
-        await file.keepAsGood().catch((error) => logbook.log("warn", "settings", { problem: messageOf(error) }));
+        await file.confirm();
         await surroundings.onStarted(station);
       },
     };
@@ -34,7 +34,7 @@ export function service({ words, flags: { root = "/", ...flags } }: Arguments): 
       try {
         return await keepRunning(keeping, await file.prepare(), ended);
       } catch (error) {
-        if (!(await file.fallBack(messageOf(error)))) throw error;
+        if (!file.fallBack(messageOf(error))) throw error;
       }
     }
   });

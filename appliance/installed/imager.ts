@@ -51,7 +51,9 @@ function parseYaml(name: string, text: string): unknown {
 function fromCloudInit(files: ImagerFiles): Unchecked {
   const [userData, config] = (["user-data", "network-config"] as const).map((name) => parseYaml(name, files[name]));
   const user = at(userData, "user") ?? at(userData, "users", 0);
-  const [, adapter] = entriesOf(at(at(config, "network") ?? config, "wifis")).at(0) ?? [];
+  const wifis = entriesOf(at(at(config, "network") ?? config, "wifis"));
+  // Imager 1 lists its renderer among the adapters.
+  const [, adapter] = wifis.find(([, each]) => at(each, "access-points")) ?? [];
   const [name, point] = entriesOf(at(adapter, "access-points")).at(0) ?? [];
   const password = textOf(at(point, "password") ?? at(point, "auth", "password")) ?? "";
   return {

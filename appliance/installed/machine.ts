@@ -17,8 +17,8 @@ export const MachineFile = v.object({
   hostname: v.nullable(Hostname),
   user: v.nullable(UserName),
   sshKeys: v.array(v.string()),
-  /** The digests of what was last taken in. */
-  taken: v.object({ imager: v.string(), card: v.string() }),
+  /** The digests of what was last taken in, and the network that it named. */
+  taken: v.object({ imager: v.string(), card: v.string(), ssid: v.optional(v.string()) }),
 });
 export type MachineFile = v.InferOutput<typeof MachineFile>;
 
@@ -80,9 +80,16 @@ export class Machine {
     const { file, wifi } = this.options;
     if (stored.taken[source] === digest) return;
     if (wishes.country) await wifi.setCountry(wishes.country);
-    if (wishes.wifi) await wifi.choose(wishes.wifi);
+    // A name whose password was deleted must not come back as an open network.
+    const isLeftOver = wishes.wifi?.password === undefined && wishes.wifi?.ssid === stored.taken.ssid;
+    if (wishes.wifi && !isLeftOver) await wifi.choose(wishes.wifi);
     const { hostname = stored.hostname, user = stored.user, sshKeys = stored.sshKeys } = wishes;
-    file.save({ hostname, user, sshKeys, taken: { ...stored.taken, [source]: digest } });
+    file.save({
+      hostname,
+      user,
+      sshKeys,
+      taken: { ...stored.taken, [source]: digest, ssid: wishes.wifi?.ssid ?? stored.taken.ssid },
+    });
     await file.flush();
   }
 

@@ -1,6 +1,6 @@
 // An installed station's settings: they take holler.toml in, and fall back to the last that worked.
-import { existsSync, readFileSync } from "node:fs";
-import { mkdir, rename, rm } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import * as v from "valibot";
 import { messageOf } from "../../hal/errors.ts";
@@ -8,22 +8,29 @@ import { writeAtomically } from "../../services/storage/atomic-write.ts";
 import { StoredFile } from "../../services/storage/stored-file.ts";
 import { editToml } from "../settings/edit.ts";
 import { type Draft, SettingsFile } from "../settings/file.ts";
-import { loadSettings } from "../settings/load.ts";
+import { type Loaded, loadSettings, readBounded } from "../settings/load.ts";
 import { starterFile } from "../settings/print.ts";
 import { KEYS, type Settings } from "../settings/schema.ts";
 import { CARD_FILE, cardDigest, faultOf, readCard } from "./card.ts";
 import type { Paths } from "./paths.ts";
 
-const OWN_FILE = "settings.toml";
+export const OWN_FILE = "settings.toml";
 const TakenFile = v.object({ digest: v.string() });
 
+/** Nothing is written until a station has started with it, so a start that fails, or an update that is rolled back, loses nothing. */
 export class InstalledSettings extends SettingsFile {
   /** By the name of the file. */
   readonly faults: Record<string, string | null> = {};
   private readonly good: string;
   private readonly broken: string;
   private readonly taken: StoredFile<v.InferOutput<typeof TakenFile>>;
-  private seen = "";
+  /** What is in use, while that is not what the file holds. */
+  private standIn: Uint8Array | null = null;
+  private isBroken = false;
+  private card = { digest: "", isNew: false };
+  /** Why a station could not start with each. */
+  private refused: { card?: string; own?: string } = {};
+  private saving: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly paths: Paths) {
     super(join(paths.stationState, OWN_FILE));
@@ -33,81 +40,95 @@ export class InstalledSettings extends SettingsFile {
   }
 
   get cardHasChanged(): boolean {
-    return this.seen !== cardDigest(this.paths.boot);
+    return this.card.digest !== cardDigest(this.paths.boot);
+  }
+
+  override load(): Loaded {
+    return loadSettings(this.path, {}, this.standIn ?? undefined);
   }
 
   /** What to start with. It never fails. */
   async prepare(): Promise<Settings> {
+    this.standIn = existsSync(this.path) ? null : this.lastGood();
+    const error = this.load().notes.find(({ severity }) => severity === "error");
+    const cause = error ? faultOf(error) : this.refused.own;
+    this.isBroken = cause !== undefined;
+    this.faults[OWN_FILE] = cause === undefined ? null : `${cause}; the last good settings are in use`;
+    if (this.isBroken) this.standIn = this.lastGood();
+    await this.takeCard();
+    return this.load().settings as Settings;
+  }
+
+  /** After a start that failed. Returns false if there is nothing older to try. */
+  fallBack(cause: string): boolean {
+    const blamed = this.card.isNew ? "card" : this.standIn ? null : "own";
+    if (blamed) this.refused[blamed] = cause;
+    return blamed !== null;
+  }
+
+  /** A station has started. The digest is saved last, so a power cut only makes the card be taken in again. */
+  async confirm(): Promise<void> {
+    if (this.isBroken && !this.card.isNew) return;
     try {
-      await mkdir(this.paths.stationState, { recursive: true, mode: 0o700 });
-      if (!existsSync(this.path)) await writeAtomically(this.path, this.lastGood());
-      const error = this.load().notes.find(({ severity }) => severity === "error");
-      if (error) await this.fallBack(faultOf(error));
-      await this.takeCard();
+      await this.save(() => this.read());
+      if (this.card.isNew) this.taken.save({ digest: this.card.digest });
+      await this.taken.flush();
     } catch (error) {
-      this.seen = cardDigest(this.paths.boot);
       this.faults[OWN_FILE] = `cannot be saved: ${messageOf(error)}`;
     }
-    return this.load().settings ?? (loadSettings(this.good, {}, Buffer.from(this.lastGood())).settings as Settings);
-  }
-
-  /** Returns false if these are the last good ones already. */
-  async fallBack(cause: string): Promise<boolean> {
-    const good = this.lastGood();
-    if (this.textOf(this.path) === good) return false;
-    await rename(this.path, this.broken);
-    await writeAtomically(this.path, good);
-    this.faults[OWN_FILE] = `${cause}; the last good settings are in use, and the others are in ${this.broken}`;
-    return true;
-  }
-
-  /** A station has started with them. */
-  async keepAsGood(): Promise<void> {
-    const text = this.textOf(this.path);
-    if (text !== null && this.load().settings && text !== this.textOf(this.good))
-      await writeAtomically(this.good, text);
   }
 
   /** What the API writes has been tried. */
-  override async write(draft: Draft): Promise<void> {
-    await super.write(draft);
-    await this.keepAsGood().catch(() => undefined);
+  override write({ text }: Draft): Promise<void> {
+    return this.save(() => Buffer.from(text));
   }
 
   /** For a factory reset, as they may hold secrets. */
   eraseBroken(): Promise<void> {
-    this.faults[OWN_FILE] = null;
     return rm(this.broken, { force: true, recursive: true });
   }
 
-  private textOf(path: string): string | null {
-    try {
-      return readFileSync(path, "utf8");
-    } catch {
-      return null;
-    }
+  protected override read(): Uint8Array {
+    return this.standIn ?? super.read();
   }
 
-  private lastGood(): string {
-    const kept = loadSettings(this.good).settings && this.textOf(this.good);
+  private save(content: () => Uint8Array): Promise<void> {
+    const put = async (path: string, bytes: Uint8Array): Promise<void> => {
+      const isThere = await Bun.file(path)
+        .bytes()
+        .then(
+          (old) => Buffer.from(old).equals(bytes),
+          () => false,
+        );
+      if (!isThere) await writeAtomically(path, bytes);
+    };
+    const saved = this.saving.then(async () => {
+      const bytes = content();
+      if (this.isBroken) await rename(this.path, this.broken);
+      this.isBroken = false;
+      await put(this.path, bytes);
+      [this.standIn, this.refused.own, this.faults[OWN_FILE]] = [null, undefined, null];
+      await put(this.good, bytes).catch(() => undefined);
+    });
+    this.saving = saved.catch(() => undefined);
+    return saved;
+  }
+
+  private lastGood(): Uint8Array {
+    if (loadSettings(this.good).settings) return readBounded(this.good);
     // On the image nothing else wants port 80, and the page's address is the shorter for it.
-    return kept ?? editToml(starterFile(), new Map(this.paths.release === null ? [] : [["web.port", 80]]));
+    return Buffer.from(editToml(starterFile(), new Map(this.paths.release === null ? [] : [["web.port", 80]])));
   }
 
-  /** The digest is saved last, so a power cut only makes it happen again. */
   private async takeCard(): Promise<void> {
     const { digest, values, fault } = readCard(this.paths.boot);
-    this.seen = digest;
-    this.faults[CARD_FILE] = fault;
-    if (!values || (await this.taken.load())?.digest === digest) return;
+    if (digest !== this.card.digest) this.refused.card = undefined;
+    this.card = { digest, isNew: false };
+    this.faults[CARD_FILE] = this.refused.card ?? fault;
+    if (!values || this.refused.card || (await this.taken.load())?.digest === digest) return;
     const draft = this.draft(new Map(KEYS.filter((key) => key in values.given).map((key) => [key, values.given[key]])));
     const error = draft.notes.find(({ severity }) => severity === "error");
-    if (error) {
-      this.faults[CARD_FILE] = `with the station's other settings, ${error.message}`;
-      return;
-    }
-    await super.write(draft);
-    this.taken.save({ digest });
-    await this.taken.flush();
+    if (error) this.faults[CARD_FILE] = `with the station's other settings, ${error.message}`;
+    else [this.standIn, this.card.isNew] = [Buffer.from(draft.text), true];
   }
 }

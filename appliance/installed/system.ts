@@ -12,7 +12,7 @@ import { Refused } from "../../services/web/route.ts";
 import type { WifiChoice } from "../../services/wifi/network.ts";
 import type { Station } from "../station.ts";
 import { CARD_LOOK_MS } from "./card.ts";
-import type { InstalledSettings } from "./settings.ts";
+import { type InstalledSettings, OWN_FILE } from "./settings.ts";
 
 /** An update must not break any of these. */
 const VITAL = [
@@ -27,6 +27,7 @@ const VITAL = [
   "web",
   "network",
   "SD card",
+  OWN_FILE,
 ];
 const PAGE_MS = 30_000;
 
@@ -89,6 +90,8 @@ export class StationSystem implements System {
   }
 
   private async look(): Promise<void> {
+    this.report(this.settings.faults);
+    this.showHotspot();
     if (this.settings.cardHasChanged) this.station.admin.restart("holler.toml has changed");
     else if (this.news?.update?.phase === "trial") await this.helper.ask("/update/health", await this.health());
   }
@@ -107,18 +110,28 @@ export class StationSystem implements System {
   }
 
   private report(faults: Readonly<Record<string, string | null>>): void {
-    for (const [part, fault] of Object.entries(faults)) this.station.intercom.report({ type: "fault", part, fault });
+    const { intercom } = this.station;
+    const changed = Object.entries(faults).filter(([part, fault]) => fault !== (intercom.state.faults[part] ?? null));
+    for (const [part, fault] of changed) intercom.report({ type: "fault", part, fault });
   }
 
   private onView(view: HelperView | null): void {
-    const { intercom, web } = this.station;
     const faults: Record<string, string> = view?.faults ?? { helper: "it does not answer" };
     const former = ["helper", ...Object.keys(this.news?.faults ?? {})].map((part) => [part, null]);
     this.news = view;
     this.report({ ...Object.fromEntries(former), ...faults });
-    const hasRadio = view?.wifi && view.wifi.mode !== "no adapter";
-    intercom.report({ type: "wifi", wifi: hasRadio ? { hotspot: view.hotspot } : null });
-    web.serveHotspot(Boolean(view?.hotspot));
+    this.showHotspot();
+  }
+
+  /** A station outside the house tells nobody the password. */
+  private showHotspot(): void {
+    const { intercom, web, settings } = this.station;
+    const { wifi, hotspot = null } = this.news ?? {};
+    const offered = settings["knob.set_up"] ? hotspot : null;
+    const shown = wifi && wifi.mode !== "no adapter" ? { hotspot: offered } : null;
+    if (Bun.deepEquals(shown, intercom.state.wifi)) return;
+    intercom.report({ type: "wifi", wifi: shown });
+    web.serveHotspot(offered !== null);
   }
 
   private onState(state: State, previous: State): void {

@@ -57,7 +57,7 @@ export class SettingsFile {
     return this.optional && !existsSync(this.path);
   }
 
-  private read(): Uint8Array {
+  protected read(): Uint8Array {
     return this.isAbsent() ? Buffer.from(starterFile()) : readBounded(this.path);
   }
 }

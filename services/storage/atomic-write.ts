@@ -23,7 +23,7 @@ export function syncFolder(path: string): Promise<void> {
 }
 
 /** Whenever the power is cut, the file holds either all of its old content or all of the new. */
-export async function writeAtomically(path: string, content: string, like?: Permissions): Promise<void> {
+export async function writeAtomically(path: string, content: string | Uint8Array, like?: Permissions): Promise<void> {
   const draft = `${path}.new`;
   // A draft that was left behind may have other permissions, or be a link.
   await rm(draft, { force: true });

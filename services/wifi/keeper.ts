@@ -18,12 +18,14 @@ const PAUSES = { firstMs: 2000, longestMs: 15_000 };
 /** The radio cannot look for a network while it is a hotspot. A phone that is on it puts the look off, but not for ever. */
 const [HOTSPOT_TURN_MS, VISITED_TURN_MS] = [120_000, 600_000];
 const BY_HAND_MS = 600_000;
+/** No switch takes this long after a power cut, so the station has been carried away from its cable. */
+const UNPLUGGED_MS = 300_000;
 
 export const WifiFile = v.object({
   /** The latest choice and, until that has worked, the last that did. */
   networks: v.array(v.object({ ...WifiNetwork.entries, proven: v.boolean() })),
   country: v.nullable(Country),
-  /** Whether it has been on any network since the latest choice. From then on, only a hand opens the hotspot. */
+  /** Whether it has been on any network, wired or not, since the latest choice. */
   settled: v.boolean(),
 });
 export type WifiFile = v.InferOutput<typeof WifiFile>;
@@ -53,6 +55,7 @@ export class WifiKeeper {
   private readonly next: Alarm;
   private readonly backoff = new Backoff(PAUSES);
   private readonly startedAt: number;
+  private wiredAt: number;
   private onlineAt = Number.NEGATIVE_INFINITY;
   private openedAt = 0;
   private byHandUntil = 0;
@@ -63,6 +66,7 @@ export class WifiKeeper {
     const { networks, country } = this.stored;
     this.view = { mode: "idle", ssid: networks.at(0)?.ssid ?? null, country, failure: null, sightings: [] };
     this.startedAt = options.clock.now();
+    this.wiredAt = this.startedAt;
     this.next = new Alarm(options.clock, () => void this.look());
     this.next.set(0);
   }
@@ -150,6 +154,7 @@ export class WifiKeeper {
   private async act(): Promise<void> {
     const { radio, clock } = this.options;
     const links = radio.links();
+    if (links.wired) this.wiredAt = clock.now();
     if (links.wired && !this.stored.settled) await this.store({ settled: true });
     if (!links.hasAdapter) {
       this.isReset = false;
@@ -168,11 +173,20 @@ export class WifiKeeper {
     }
     if (clock.now() - this.onlineAt < ROAMING_MS) return;
     if (this.view.mode !== "idle") this.show({ mode: "idle" });
-    const needsHotspot = (): boolean => !this.stored.settled && clock.now() - this.startedAt >= CABLE_MS;
-    if (!needsHotspot() && !(this.hasNetwork && this.backoff.isDue(clock.now()))) return;
+    if (!this.needsHotspot() && !(this.hasNetwork && this.backoff.isDue(clock.now()))) return;
     if (await this.joinAny()) return;
     this.backoff.fail(clock.now());
-    if (needsHotspot() && !this.wanted.rejoin && !radio.links().wired) await this.open();
+    if (this.needsHotspot() && !this.wanted.rejoin) await this.open();
+  }
+
+  /** Never for a station that is waiting for a Wi-Fi network that it has been on. */
+  private needsHotspot(): boolean {
+    const { networks, settled } = this.stored;
+    const unpluggedMs = this.options.clock.now() - this.wiredAt;
+    if (this.options.radio.links().wired || unpluggedMs < CABLE_MS) return false;
+    if (!settled) return true;
+    const isLost = unpluggedMs >= UNPLUGGED_MS || this.view.failure?.cause === "wrong password";
+    return isLost && !networks.some(({ proven }) => proven);
   }
 
   /** Also after a restart of this program, which may have left the hotspot open. */
@@ -203,14 +217,18 @@ export class WifiKeeper {
       // The choice that it tried is no longer the latest.
       if (this.wanted.rejoin) return false;
       if (cause === null) return this.settleOn(network, rejected);
-      const { ssid } = network;
       // Of two failures, that of the latest choice is the one to mend.
-      if (network === this.stored.networks[0])
-        this.show({ failure: { ssid, cause, message: MESSAGES[cause](printable(ssid)) } });
+      if (network === this.stored.networks[0]) this.showFailure(network.ssid, cause);
       rejected = cause === "wrong password";
     }
     this.show({ mode: "idle", ssid: this.stored.networks.at(0)?.ssid ?? null });
     return false;
+  }
+
+  private showFailure(ssid: string, cause: JoinFailure): void {
+    const isWpa3 = this.view.sightings.some((seen) => seen.ssid === ssid && seen.security === "wpa3");
+    const hint = isWpa3 && cause !== "no address" ? "; a Pi's own radio needs the router to allow WPA2" : "";
+    this.show({ failure: { ssid, cause, message: MESSAGES[cause](printable(ssid)) + hint } });
   }
 
   private async join(network: Known): Promise<JoinFailure | null> {
@@ -249,7 +267,7 @@ export class WifiKeeper {
     const { radio, clock } = this.options;
     const openMs = clock.now() - this.openedAt;
     if (clock.now() < this.byHandUntil) return;
-    if (this.stored.settled) return this.reset();
+    if (!this.needsHotspot()) return this.reset();
     if (openMs < HOTSPOT_TURN_MS || (openMs < VISITED_TURN_MS && (await radio.hasVisitors()))) return;
     return this.reset();
   }

@@ -32,6 +32,20 @@ test("an open network, and a name that is written plainly", () => {
   expect(wifi).toEqual({ ssid: "Café", password: "", hidden: false });
 });
 
+test("Imager 1's files for an image that it does not know", () => {
+  const found = wishes({
+    "user-data": `#cloud-config\nusers:\n- name: robin\n  ssh_authorized_keys:\n    - ${KEY}\n`,
+    "network-config": `version: 2\nwifis:\n  renderer: networkd\n  wlan0:\n    access-points:\n      "Küche":\n        password: "${PSK}"\n`,
+    "cmdline.txt": "quiet cfg80211.ieee80211_regdom=AT",
+  });
+  expect(found).toEqual({
+    user: "robin",
+    sshKeys: [KEY],
+    country: "AT",
+    wifi: { ssid: "Küche", password: PSK, hidden: false },
+  });
+});
+
 test("Imager 1's script is read, and not run", () => {
   const tool = "   /usr/lib/raspberrypi-sys-mods/imager_custom";
   const script = [

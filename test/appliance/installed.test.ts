@@ -1,8 +1,10 @@
 import { expect, onTestFinished, test } from "bun:test";
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { cardDigest } from "../../appliance/installed/card.ts";
+import { InstalledSettings } from "../../appliance/installed/settings.ts";
 import { Installed } from "../support/installed.ts";
-import { execute, HOLLER, ROOT } from "../support/real-time.ts";
+import { eventually, execute, HOLLER, ROOT } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
 import { PASSPHRASE } from "../support/station-process.ts";
 
@@ -70,11 +72,35 @@ test("broken settings give way to the last good ones, and are kept", async () =>
     name: "Larder",
     problems: [expect.stringMatching(/^settings.toml: line 1: .*the last good settings are in use/)],
   });
+  expect(await station.call("PATCH", "/config", { channel: "attic" })).toMatchObject({ name: "Larder" });
   expect(station.paths.read("var/lib/holler/settings.broken.toml")).toBe("name =");
-  expect(await station.call("PATCH", "/config", { name: "Hall" })).toMatchObject({ name: "Hall" });
+  await station.until(async () => (await station.status()).problems.length === 0);
 });
 
-test("so do settings that a station cannot start with", async () => {
+test("settings that this release rejects are left as they are, for the release that it may go back to", async () => {
+  const station = installed();
+  for (const name of ["settings.toml", "settings.good.toml"]) station.put(`var/lib/holler/${name}`, "version = 2");
+  station.put("var/lib/holler/card.json", JSON.stringify({ version: 1, digest: cardDigest(station.paths.boot) }));
+  const settings = new InstalledSettings(station.paths);
+  expect(await settings.prepare()).toMatchObject({ "web.port": 80 });
+  await settings.confirm();
+  expect(settings.faults["settings.toml"]).toContain("for a later release");
+  for (const name of ["settings.toml", "settings.good.toml"])
+    expect(station.paths.read(`var/lib/holler/${name}`)).toBe("version = 2");
+});
+
+test("a network whose password was deleted from the card does not come back as an open one", async () => {
+  const station = installed(WIFI);
+  station.radio.routers.set("New", { password: "new password" });
+  await station.startHelper();
+  await station.helper.wifi.choose({ ssid: "New", password: "new password" });
+  await station.until(() => station.radio.joined === "New");
+  station.writeCard({ "wifi.password": undefined });
+  await station.startHelper();
+  expect(station.helper.view().wifi.ssid).toBe("New");
+});
+
+test("a card that a station cannot start with is left out, and tried again at the next boot", async () => {
   const taken = await Bun.udpSocket({ hostname: "127.0.0.1" });
   onTestFinished(() => taken.close());
   const station = await installed({ name: "Kitchen" }).boot();
@@ -83,6 +109,8 @@ test("so do settings that a station cannot start with", async () => {
     name: "Kitchen",
     problems: [expect.stringContaining(`${taken.port}`)],
   });
+  taken.close();
+  expect(await (await station.boot()).status()).toMatchObject({ name: "Pantry", problems: [] });
 });
 
 test("a card is a new station in another board, the old one in its own, and a reset erases both", async () => {
@@ -158,6 +186,12 @@ test("the hotspot's open routes are shut to the LAN, even while it is open", asy
   ]);
   const told = JSON.stringify([await station.call("GET", "/system"), await station.status(), station.log]);
   expect(told).not.toContain(station.radio.hotspot.password);
+
+  // Here the hotspot's address does not exist, which shows whether the station offers its page there.
+  const isOffered = async () => (await station.status()).problems.join().includes("hotspot");
+  expect(await isOffered()).toBe(true);
+  await station.call("PATCH", "/config", { "knob.set_up": false });
+  await eventually(async () => !(await isOffered()));
 });
 
 test("on another system the helper only reboots", async () => {

@@ -72,6 +72,15 @@ test("one that is beyond repair is made anew from holler.toml, and the station s
   });
 });
 
+test("a card that takes no more writes runs as the station that it was, and says so", async () => {
+  await bootCopy(() => {}, "virt", { isWorn: true });
+  expect(await pi.status()).toMatchObject({
+    id: first[0],
+    name: "Larder",
+    problems: [expect.stringMatching(/^SD card: .*replace it/)],
+  });
+});
+
 test("with no key there is no SSH, and with no router Ethernet still gets an address, and later the router's", async () => {
   await home.stopRouter();
   await mustRun(["ip", "address", "add", "169.254.0.1/16", "dev", "switch"]);

@@ -109,6 +109,7 @@ test.each([
   expect(await read("/", "model")).toContain(name);
   expect(await read("/soc/i2s@7e203000", "status", "/soc/i2s@7e203000", "dma-names")).toBe("okay\ntx rx");
   expect(await read("/soc/i2c@7e804000", "status", "/soc/i2c@7e804000", "clock-frequency")).toBe("okay\n400000");
+  expect(await read("/aliases", "i2c1")).toBe("/soc/i2c@7e804000");
   const modules = await mustRun(["sh", "-c", 'cat "$1"/usr/lib/modules/*/modules.dep', "sh", root]);
   const drivers = [
     "brcmfmac",

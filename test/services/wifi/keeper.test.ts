@@ -68,7 +68,7 @@ test("a router that is off at the very first boot is joined from the hotspot, la
   expect([radio.joined, radio.hotspot]).toEqual(["Home", null]);
 });
 
-test("a cable closes the hotspot for good", async () => {
+test("a cable closes the hotspot, which a slow switch does not bring back, but five minutes unplugged do", async () => {
   const station = new Station();
   await station.clock.pass(MINUTE);
   station.radio.wired = true;
@@ -76,8 +76,20 @@ test("a cable closes the hotspot for good", async () => {
   expect(station.radio.hotspot).toBeNull();
   station.radio.wired = false;
   station.boot();
-  await station.clock.pass(30 * MINUTE);
+  await station.clock.pass(4 * MINUTE);
   expect(station.radio.openings).toBe(0);
+  await station.clock.pass(2 * MINUTE);
+  expect(station.keeper.view.mode).toBe("hotspot");
+});
+
+test("a wrong password that was given by cable brings the hotspot once the cable is gone", async () => {
+  const station = new Station(HOME);
+  station.radio.wired = true;
+  await station.choose({ ...HOME, password: "not the password" }, MINUTE);
+  expect(station.radio.openings).toBe(0);
+  station.radio.wired = false;
+  await station.clock.pass(MINUTE);
+  expect(station.keeper.view).toMatchObject({ mode: "hotspot", failure: { cause: "wrong password" } });
 });
 
 test("a choice that fails goes back to the network that worked, and one that was out of reach is still tried", async () => {

@@ -11,7 +11,7 @@ const FASTER = "cryptomgr.notests";
 
 export const wordsOf = (options) => options.flatMap((option) => option.split(/ (.*)/, 2));
 
-async function virt(card, folder, { serial, tap, mac, kernelWords = "" }) {
+async function virt(card, folder, { serial, tap, mac, isWorn = false }) {
   const tree = join(folder, "tree.dtb");
   const machine = [...VIRT, `-bios ${VIRT_U_BOOT}`, "-machine acpi=off"];
   await mustRun([
@@ -19,12 +19,12 @@ async function virt(card, folder, { serial, tap, mac, kernelWords = "" }) {
     ...wordsOf([...machine, `-machine dumpdtb=${tree}`, "-nic none", "-display none"]),
   ]);
   await mustRun(["fdtput", "-p", "-t", "x", tree, "/config", "bootdelay", "fffffffe"]);
-  await finishTree(card, tree, serial, `${FASTER} ${kernelWords}`);
+  await finishTree(card, tree, serial, FASTER);
   return [
     ...machine,
     `-dtb ${tree}`,
     "-serial file:console.log",
-    `-drive if=none,id=card,format=raw,file=${card.path}`,
+    `-drive if=none,id=card,format=raw,readonly=${isWorn ? "on" : "off"},file=${card.path}`,
     "-device virtio-blk-pci,drive=card",
     `-netdev tap,id=cable,ifname=${tap},script=no,downscript=no`,
     `-device virtio-net-pci,netdev=cable,mac=${mac},romfile=`,

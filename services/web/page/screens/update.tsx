@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../../hal/errors.ts";
 import { sentence } from "../../../common/text.ts";
 import { PIECE_BYTES } from "../../../update/limits.ts";
@@ -55,6 +55,9 @@ export function Update({ update: { release, slot, phase, percent, outcome } }: {
   const [uploaded, setUploaded] = useState<number | null>(null);
   const [error, setError] = useState<string | null>(null);
   const picker = useRef<HTMLInputElement>(null);
+  const [first] = useState(release);
+  // This page's own code came from the release before.
+  useEffect(() => void (release !== first && location.reload()), [release, first]);
   async function upload(input: HTMLInputElement): Promise<void> {
     const [file] = input.files ?? [];
     if (!file) return;
