@@ -1,12 +1,12 @@
 // Decides what the radio does: which network it joins, and when it opens the set-up hotspot.
-import * as v from "valibot";
 import { Backoff } from "../../hal/backoff.ts";
 import { Alarm, type Clock } from "../../hal/clock.ts";
 import { messageOf } from "../../hal/errors.ts";
 import type { Log } from "../common/log.ts";
 import { printable } from "../common/text.ts";
 import type { Store } from "../storage/stored-file.ts";
-import { Country, type Hotspot, type JoinFailure, type WifiChoice, WifiNetwork, type WifiView } from "./network.ts";
+import { KnownNetworks, type WifiFile } from "./known-networks.ts";
+import type { Hotspot, JoinFailure, WifiChoice, WifiNetwork, WifiView } from "./network.ts";
 import type { Radio } from "./radio.ts";
 
 const LOOK_MS = 2000;
@@ -20,16 +20,6 @@ const [HOTSPOT_TURN_MS, VISITED_TURN_MS] = [120_000, 600_000];
 const BY_HAND_MS = 600_000;
 /** No switch takes this long after a power cut, so the station has been carried away from its cable. */
 const UNPLUGGED_MS = 300_000;
-
-export const WifiFile = v.object({
-  /** The latest choice and, until that has worked, the last that did. */
-  networks: v.array(v.object({ ...WifiNetwork.entries, proven: v.boolean() })),
-  country: v.nullable(Country),
-  /** Whether it has been on any network, wired or not, since the latest choice. */
-  settled: v.boolean(),
-});
-export type WifiFile = v.InferOutput<typeof WifiFile>;
-type Known = WifiFile["networks"][number];
 
 const MESSAGES: Record<JoinFailure, (name: string) => string> = {
   "wrong password": (name) => `wrong password for ${name}`,
@@ -52,6 +42,7 @@ export class WifiKeeper {
   /** Why the radio does not do as it is told. */
   fault: string | null = null;
   private readonly wanted = { rejoin: false, scan: false };
+  private readonly known: KnownNetworks;
   private readonly next: Alarm;
   private readonly backoff = new Backoff(PAUSES);
   private readonly startedAt: number;
@@ -63,7 +54,8 @@ export class WifiKeeper {
   private busy = false;
 
   constructor(private readonly options: KeeperOptions) {
-    const { networks, country } = this.stored;
+    this.known = new KnownNetworks(options.file);
+    const { networks, country } = this.known.now;
     this.view = { mode: "idle", ssid: networks.at(0)?.ssid ?? null, country, failure: null, sightings: [] };
     this.startedAt = options.clock.now();
     this.wiredAt = this.startedAt;
@@ -72,33 +64,25 @@ export class WifiKeeper {
   }
 
   get hasNetwork(): boolean {
-    return this.stored.networks.length > 0;
+    return this.known.now.networks.length > 0;
   }
 
   /** Resolves once the choice is on the card. The joining comes after that. */
-  async choose({ ssid, password, hidden, country }: WifiChoice): Promise<void> {
-    const { networks, settled } = this.stored;
-    const known = networks.find((each) => each.ssid === ssid);
-    const chosen = { ssid, password: password ?? known?.password ?? "", hidden: hidden ?? known?.hidden ?? false };
-    const proven = networks.find((each) => each.proven);
-    const isProven = Bun.deepEquals({ ...chosen, proven: true }, proven);
-    await this.store({
-      networks: [...(isProven ? [] : [{ ...chosen, proven: false }]), ...(proven ? [proven] : [])],
-      country: country ?? this.stored.country,
-      settled: isProven && settled,
-    });
-    this.startOver(ssid);
+  choose(choice: WifiChoice): Promise<void> {
+    const saved = this.known.choose(choice);
+    this.startOver(choice.ssid);
+    return saved;
   }
 
-  async setCountry(country: string): Promise<void> {
-    await this.store({ country });
+  setCountry(country: string): Promise<void> {
     this.isReset = false;
     this.show({ country });
+    return this.known.change({ country });
   }
 
-  async forget(): Promise<void> {
-    await this.store({ networks: [], settled: false });
+  forget(): Promise<void> {
     this.startOver(null);
+    return this.known.change({ networks: [], settled: false });
   }
 
   scan(): void {
@@ -110,21 +94,10 @@ export class WifiKeeper {
     this.byHandUntil = this.options.clock.now() + BY_HAND_MS;
   }
 
-  private get stored(): WifiFile {
-    return this.options.file.content ?? { networks: [], country: null, settled: false };
-  }
-
-  private async store(changes: Partial<WifiFile>): Promise<void> {
-    const { file } = this.options;
-    file.save({ ...this.stored, ...changes });
-    const fault = await file.flush();
-    if (fault) throw new Error(`wifi.json ${fault}`);
-  }
-
   private startOver(ssid: string | null): void {
     this.wanted.rejoin = true;
     this.byHandUntil = 0;
-    this.show({ ssid, failure: null, country: this.stored.country });
+    this.show({ ssid, failure: null, country: this.known.now.country });
     if (!this.busy) this.next.set(ANSWER_MS);
   }
 
@@ -155,7 +128,7 @@ export class WifiKeeper {
     const { radio, clock } = this.options;
     const links = radio.links();
     if (links.wired) this.wiredAt = clock.now();
-    if (links.wired && !this.stored.settled) await this.store({ settled: true });
+    if (links.wired && !this.known.now.settled) await this.known.change({ settled: true });
     if (!links.hasAdapter) {
       this.isReset = false;
       return this.show({ mode: "no adapter" });
@@ -181,7 +154,7 @@ export class WifiKeeper {
 
   /** Never for a station that is waiting for a Wi-Fi network that it has been on. */
   private needsHotspot(): boolean {
-    const { networks, settled } = this.stored;
+    const { networks, settled } = this.known.now;
     const unpluggedMs = this.options.clock.now() - this.wiredAt;
     if (this.options.radio.links().wired || unpluggedMs < CABLE_MS) return false;
     if (!settled) return true;
@@ -192,7 +165,7 @@ export class WifiKeeper {
   /** Also after a restart of this program, which may have left the hotspot open. */
   private async reset(): Promise<void> {
     const { radio } = this.options;
-    const { country } = this.stored;
+    const { country } = this.known.now;
     const { rejoin } = this.wanted;
     this.wanted.rejoin = false;
     this.isReset = true;
@@ -212,16 +185,16 @@ export class WifiKeeper {
   private async joinAny(): Promise<boolean> {
     await this.survey();
     let rejected = false;
-    for (const network of this.stored.networks) {
+    for (const network of this.known.now.networks) {
       const cause = await this.join(network);
       // The choice that it tried is no longer the latest.
       if (this.wanted.rejoin) return false;
       if (cause === null) return this.settleOn(network, rejected);
       // Of two failures, that of the latest choice is the one to mend.
-      if (network === this.stored.networks[0]) this.showFailure(network.ssid, cause);
+      if (network === this.known.now.networks[0]) this.showFailure(network.ssid, cause);
       rejected = cause === "wrong password";
     }
-    this.show({ mode: "idle", ssid: this.stored.networks.at(0)?.ssid ?? null });
+    this.show({ mode: "idle", ssid: this.known.now.networks.at(0)?.ssid ?? null });
     return false;
   }
 
@@ -231,7 +204,7 @@ export class WifiKeeper {
     this.show({ failure: { ssid, cause, message: MESSAGES[cause](printable(ssid)) + hint } });
   }
 
-  private async join(network: Known): Promise<JoinFailure | null> {
+  private async join(network: WifiNetwork): Promise<JoinFailure | null> {
     const seen = this.view.sightings.find(({ ssid }) => ssid === network.ssid);
     if (!seen && !network.hidden) return "not found";
     if (seen && seen.security !== "open" && network.password === "") return "wrong password";
@@ -239,17 +212,11 @@ export class WifiKeeper {
     return this.options.radio.join(network, seen);
   }
 
-  /** A choice that was only out of reach is kept, as its router may come yet. */
-  private async settleOn(network: Known, othersRejected: boolean): Promise<true> {
-    const { networks } = this.stored;
-    const isLatest = network === networks[0];
+  private async settleOn(network: WifiNetwork, laterWasRejected: boolean): Promise<true> {
     this.onlineAt = this.options.clock.now();
     this.backoff.reset();
-    this.show({ mode: "joined", failure: isLatest ? null : this.view.failure });
-    await this.store({
-      networks: isLatest || othersRejected ? [{ ...network, proven: true }] : networks,
-      settled: true,
-    });
+    this.show({ mode: "joined", failure: network === this.known.now.networks[0] ? null : this.view.failure });
+    await this.known.noteJoined(network, laterWasRejected);
     return true;
   }
 
