@@ -118,12 +118,12 @@ test("the clock is set by SNTP, once there is a server", async () => {
 
 test("the .deb installs, runs and is purged on a system that is not the image", async () => {
   await bootCopy(() => {});
-  await pi.run(`set -e; mount -o remount,rw /; systemctl stop holler holler-helper; umount /var/lib/holler /var/lib/holler-helper
-    rm /usr/lib/holler-image/release; dpkg --purge holler; ! ls /usr/lib/holler /var/lib/holler`);
-  await pi.run(
-    "cat >/data/holler.deb && dpkg --install /data/holler.deb",
-    readFileSync(join(dirname(built("")), `holler_${version}_arm64.deb`)),
-  );
+  // In one go, as the host key goes too.
+  const script = `set -e; cat >/data/holler.deb; mount -o remount,rw /
+    systemctl stop holler holler-helper; umount /var/lib/holler /var/lib/holler-helper
+    rm /usr/lib/holler-image/release; dpkg --purge holler
+    [ ! -e /usr/lib/holler ]; [ ! -e /var/lib/holler ]; dpkg --install /data/holler.deb`;
+  await pi.run(script, readFileSync(join(dirname(built("")), `holler_${version}_arm64.deb`)));
   pi.webPort = 8080;
   await pi.booted();
   expect([await pi.call("GET", "/system"), (await pi.status()).name]).toEqual([

@@ -1,0 +1,68 @@
+// The page's Wi-Fi and update cards in Chromium, on a machine whose radio and slots are stand-ins.
+import { afterAll, beforeAll, expect, test } from "bun:test";
+import { button, Chromium, goTo, inspect, see } from "../support/chromium.ts";
+import { Installed } from "../support/installed.ts";
+import { enterLab } from "../support/lan.ts";
+import { scratchFolders } from "../support/scratch.ts";
+import { silence } from "../support/sound.ts";
+import { TOKEN } from "../support/station-process.ts";
+
+const scratch = scratchFolders();
+let [chromium, station, page] = [];
+const shows = (text) => station.until(() => page.getByText(text).first().isVisible());
+
+async function pick(name, buffer) {
+  const picking = page.waitForEvent("filechooser");
+  await button(page, "Install an update…").click();
+  await (await picking).setFiles({ name, mimeType: "application/octet-stream", buffer });
+}
+
+beforeAll(async () => {
+  await enterLab();
+  chromium = await Chromium.prepare(scratch(), silence(1000));
+  station = new Installed(scratch(), { "wifi.ssid": "Home", "wifi.password": "home password" });
+  station.radio.wired = true;
+  station.radio.routers.set("Home", { password: "home password" }).set("<b>Annex</b>", { password: "annex password" });
+  await station.boot();
+  page = await chromium.open(`http://127.0.0.1:${station.webPort}/#key=${TOKEN}`);
+  await goTo(page, "System");
+}, 60_000);
+afterAll(async () => {
+  await chromium?.close();
+  await station?.close();
+});
+
+test("another network is chosen, after a wrong password, and forgotten", async () => {
+  await shows("On Home.");
+  for (const [password, outcome] of [
+    ["not the password", "Wrong password for <b>Annex</b>."],
+    ["annex password", "On <b>Annex</b>."],
+  ]) {
+    await button(page, "Choose a network").click();
+    await page.getByLabel("Network", { exact: true }).selectOption("<b>Annex</b>");
+    await page.getByLabel("Wi-Fi password").fill(password);
+    await inspect(page, "wifi-choose");
+    await button(page, "Join").click();
+    await shows(outcome);
+  }
+  await inspect(page, "wifi-joined");
+  await button(page, "Forget it").click();
+  await button(page, "Forget the network").click();
+  await shows("No network is chosen.");
+  await station.until(() => station.radio.joined === null);
+});
+
+test("a wrong file and a refused update say why, and a good one is installed", async () => {
+  const bundle = Buffer.concat([Buffer.from("hsqs"), Buffer.alloc(2_500_000, "update")]);
+  await pick("holler.img.xz", Buffer.from("an image"));
+  await see(page, "This file is not an update");
+  station.slots.refusal = "it is damaged";
+  await pick("holler.raucb", bundle);
+  await see(page, "nothing has changed: it is damaged.");
+  await inspect(page, "update-refused");
+
+  station.slots.refusal = null;
+  await pick("holler.raucb", bundle);
+  await see(page, "Installed. The station reboots");
+  expect([bundle.equals(station.slots.installed), chromium.faults]).toEqual([true, []]);
+});
