@@ -24,6 +24,7 @@ const MASKED = [
   ...["systemd-journal-catalog-update.service", "systemd-journal-flush.service", "systemd-random-seed.service"],
   ...["systemd-rfkill.service", "systemd-rfkill.socket", "systemd-pstore.service", "e2scrub_reap.service"],
   ...["e2scrub_all.timer", "dpkg-db-backup.timer", "fstrim.timer", "NetworkManager-wait-online.service"],
+  "proc-sys-fs-binfmt_misc.automount",
 ];
 
 export interface SystemPlan {
