@@ -3,6 +3,8 @@ import { existsSync } from "node:fs";
 /** By the Debian package that has it. */
 const TOOLS = {
   mmdebstrap: "mmdebstrap",
+  "arch-test": "arch-test",
+  gpg: "gpg",
   kmod: "depmod",
   cpio: "cpio",
   "xz-utils": "xz",
