@@ -2,7 +2,6 @@ import { panelOf, panelOptionsOf, soundSetupOf } from "./hardware-settings.ts";
 import { changedKeys } from "./settings/editor.ts";
 import { type Key, type Service, type Settings, settingOf } from "./settings/schema.ts";
 import type { Station } from "./station.ts";
-import { voiceSettingsOf } from "./voice-settings.ts";
 
 /** A microphone is never open without its light, so the old one is closed first and the new one is opened last. */
 async function refit(station: Station, before: Settings, restarts: ReadonlySet<Service | undefined>): Promise<void> {
@@ -35,7 +34,7 @@ export async function reconfigure(station: Station, next: Settings, named: reado
   await refit(station, before, restarts);
   // Voice activation would never end the talk that it began before the restart.
   if (restarts.has("voice") && intercom.state.press?.by === "voice") await intercom.send({ type: "release" });
-  await voice.call({ type: "retune", settings: voiceSettingsOf(next) });
+  await voice.call({ type: "retune", settings: station.voiceSettings });
   intercom.report({ type: "configured", name: next.name, buttonMode: next["button.mode"], hasRelay: panel.hasRelay });
   if (isSet("audio.volume")) await intercom.send({ type: "volume", volume: next["audio.volume"] });
   if (isSet("channel")) await intercom.send({ type: "join", channel: next.channel });

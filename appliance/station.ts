@@ -10,6 +10,7 @@ import { deriveGroupKey, keyPairFrom, stationIdOf } from "../services/link/keys.
 import type { Keyring } from "../services/pairing/keyring.ts";
 import { Panel } from "../services/panel/panel.ts";
 import { DataDirectory, type Stored } from "../services/storage/data-directory.ts";
+import type { VoiceSettings } from "../services/voice/messages.ts";
 import { VoiceThread } from "../services/voice/thread.ts";
 import { isForIntercom, type ThreadEvent } from "../services/voice/thread-messages.ts";
 import { Access, AccessFile } from "../services/web/access/access.ts";
@@ -163,6 +164,11 @@ export class Station {
     this.network = new Network(current, intercom, voice, this.web);
   }
 
+  get voiceSettings(): VoiceSettings {
+    const settings = voiceSettingsOf(this.settings);
+    return this.options.onSound ? { ...settings, source: "live" } : settings;
+  }
+
   speak(samples: Int16Array): void {
     void this.voice.call({ type: "samples", samples });
   }
@@ -200,7 +206,7 @@ export class Station {
     const setup = {
       secretKey,
       keyring,
-      settings: voiceSettingsOf(settings),
+      settings: this.voiceSettings,
       intent: intentOf(intercom.state),
       rulings,
       sound,
@@ -253,12 +259,19 @@ export class Station {
     else if (event.type === "keyring") this.onKeyring(event.keyring);
     else if (event.type === "listening") this.network.voicePort = event.port;
     else if (event.type === "stranger") log("warn", "a station has another passphrase", { address: event.address });
+    else if (event.type === "complexity")
+      log("info", "mixer changed its complexity", {
+        complexity: event.complexity,
+        load: Math.round(100 * event.share),
+      });
     else if (event.type === "dropped") {
       this.droppedPackets += event.count;
       log("debug", "packets dropped", { count: event.count });
     } else {
       this.codec = `${event.version} (${event.build})`;
       log("info", "codec loaded", { build: event.build, version: event.version });
+      if (!event.speex && this.settings["audio.enhance"])
+        log("info", "no gain control, noise suppression or echo cancelling", { missing: "libspeexdsp1" });
     }
   }
 }

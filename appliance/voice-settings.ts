@@ -1,6 +1,10 @@
 import type { VoiceSettings } from "../services/voice/messages.ts";
 import type { Settings } from "./settings/schema.ts";
 
+function sourceOf(input: string): VoiceSettings["source"] {
+  return input === "tone" || input === "none" ? "generated" : input.startsWith("wav:") ? "recorded" : "live";
+}
+
 export function voiceSettingsOf(settings: Settings): VoiceSettings {
   return {
     priority: settings["mixer.priority"],
@@ -9,6 +13,8 @@ export function voiceSettingsOf(settings: Settings): VoiceSettings {
     jitter: { minMs: settings["audio.jitter_min_ms"], maxMs: settings["audio.jitter_max_ms"] },
     gateThreshold: settings["mixer.gate_threshold"],
     fullDuplex: settings["audio.duplex"] === "full",
+    enhance: settings["audio.enhance"],
+    source: sourceOf(settings["audio.input"]),
     talkLimitMs: 1000 * settings["audio.talk_limit_s"],
     tones: settings["audio.tones"],
     voiceThreshold: settings["button.mode"] === "voice" ? settings["button.voice_threshold"] : null,

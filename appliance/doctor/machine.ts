@@ -3,8 +3,8 @@ import { accessSync, constants, existsSync, readdirSync, readFileSync } from "no
 import { dirname, resolve } from "node:path";
 import { FRAME_MS, FRAME_SAMPLES } from "../../hal/audio/device.ts";
 import { TONE } from "../../hal/audio/generated.ts";
+import { formatFor } from "../../services/audio/loss/format.ts";
 import { loadOpus } from "../../services/audio/opus-load.ts";
-import { framesPerPacket } from "../../services/audio/voice-packet.ts";
 import { encrypt, TAG_BYTES } from "../../services/link/cipher.ts";
 import type { Settings } from "../settings/schema.ts";
 import type { Finding } from "./finding.ts";
@@ -20,7 +20,11 @@ export async function checkProcessor(settings: Settings): Promise<Finding> {
   const [opus, stations] = [await loadOpus(), settings["group.max_stations"]];
   const encoders = Array.from({ length: TALKERS + 1 }, () => opus.encoder(settings["audio.bitrate"]));
   const decoders = Array.from({ length: TALKERS }, () => opus.decoder());
-  const [key, frame, perPacket] = [randomBytes(32), new Float32Array(FRAME_SAMPLES), framesPerPacket(stations)];
+  const [key, frame, perPacket] = [
+    randomBytes(32),
+    new Float32Array(FRAME_SAMPLES),
+    formatFor(0, stations, 0).framesPerPacket,
+  ];
   const packet = Buffer.alloc((perPacket * settings["audio.bitrate"] * FRAME_MS) / 8000);
   const sealed = Buffer.alloc(packet.length + TAG_BYTES);
   const times = Array.from({ length: ROUNDS }, (_, round) => {

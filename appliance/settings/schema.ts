@@ -140,15 +140,24 @@ export const SCHEMA = {
     "Bits a second for this station's speech, and for the mixes that it makes.",
     VOICE,
   ),
-  "audio.jitter_min_ms": setting(integer(0, 500), 20, "How long the start of a talk waits for late packets.", VOICE),
+  "audio.jitter_min_ms": setting(
+    integer(0, 500),
+    3,
+    "The least time that speech waits for late packets. It waits longer on a link that needs it.",
+    VOICE,
+  ),
   "audio.jitter_max_ms": setting(
     integer(20, 1000),
-    400,
-    "A lasting delay up to this is won back in pauses. More is cut at once.",
+    900,
+    "A delay up to this is won back without losing a word. At more, speech skips to the present.",
     VOICE,
   ),
   "audio.tones": setting(boolean, true, "Cue tones."),
-  "audio.enhance": setting(boolean, true, "Gain control, noise suppression and echo cancelling.", RESERVED),
+  "audio.enhance": setting(
+    boolean,
+    true,
+    "Gain control, noise suppression, a guard against howling, and in full duplex echo cancelling. Turn it off for music.",
+  ),
 
   "button.mode": setting(
     choice(BUTTON_MODES),

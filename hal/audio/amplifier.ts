@@ -16,7 +16,7 @@ export interface AmplifierOptions {
 
 /**
  * Enables the amplifier only around sound, so that it does not hiss. It switches while the card plays zeros, so that
- * it does not pop: the first frame of sound is still some 15 ms from the speaker when it is written.
+ * it does not pop: the first frame of sound is still some 10 ms from the speaker when it is written.
  */
 export class AmplifiedOutput implements AudioOutput {
   private readonly line: Part<Output>;

@@ -2,9 +2,12 @@ import { cString, libc } from "../libc.ts";
 
 // bits/in.h and asm-generic/socket.h; the same on x64 and arm64
 const SOL_IP = 0;
+const IP_TOS = 1;
 const IP_RECVERR = 11;
 const SOL_SOCKET = 1;
 const SO_BINDTODEVICE = 25;
+// netinet/ip.h
+const IPTOS_DSCP_EF = 0xb8;
 
 function setOption(descriptor: number, level: number, option: number, value: Buffer | Int32Array): void {
   if (process.platform === "linux") libc().setsockopt(descriptor, level, option, value, value.byteLength);
@@ -13,6 +16,11 @@ function setOption(descriptor: number, level: number, option: number, value: Buf
 /** Bun asks for ICMP errors, and one peer's closed port would then fail the next send to a healthy peer. */
 export function ignoreIcmpErrors(descriptor: number): void {
   setOption(descriptor, SOL_IP, IP_RECVERR, Int32Array.of(0));
+}
+
+/** Expedited forwarding, which Wi-Fi and switches put ahead of ordinary traffic. */
+export function markAsVoice(descriptor: number): void {
+  setOption(descriptor, SOL_IP, IP_TOS, Int32Array.of(IPTOS_DSCP_EF));
 }
 
 /** Binding to an address does not stop Linux from routing a packet out of another interface; this does. */

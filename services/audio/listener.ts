@@ -3,7 +3,8 @@ import { setBounded } from "../common/bounded.ts";
 import type { StationId } from "../link/keys.ts";
 import { addTo, softClip } from "./dsp.ts";
 import type { Opus } from "./opus.ts";
-import { type JitterBounds, Player } from "./player.ts";
+import { type JitterBounds, Margin } from "./playout/margin.ts";
+import { Player } from "./playout/player.ts";
 import { ahead } from "./sequence.ts";
 import { type Source, sequenceAfter, type VoicePacket } from "./voice-packet.ts";
 
@@ -41,18 +42,26 @@ export class Listener {
   private readonly played = new Map<string, { sequence: number; at: number }>();
   private readonly taken = new Set<StationId>();
   private readonly scratch = new Float32Array(FRAME_SAMPLES);
+  private readonly margin: Margin;
 
   constructor(
     private readonly opus: Opus,
-    private readonly bounds: JitterBounds,
-  ) {}
+    bounds: JitterBounds,
+  ) {
+    this.margin = new Margin(bounds);
+  }
+
+  /** Whether a frame that is due has not arrived, and would have to be concealed. */
+  get isRunningDry(): boolean {
+    return this.players.size > 0 && this.players.values().some((player) => player.isRunningDry);
+  }
 
   receive(now: number, from: StationId, packet: VoicePacket): void {
     const key = streamKey(from, packet);
     let player = this.players.get(key);
     if (!player) {
       if (this.players.size >= MAX_STREAMS || this.isOld(now, packet)) return;
-      player = new Player(now, packet, this.opus, this.bounds);
+      player = new Player(now, packet, this.opus, this.margin);
       this.players.set(key, player);
     }
     player.insert(now, packet);
@@ -105,7 +114,7 @@ export class Listener {
 
   private nextUnheard(now: number, player: Player): readonly Source[] | null {
     let next = player.next(now);
-    while (next?.every((source) => this.wasPlayed(now, source))) {
+    while (!player.sounding && next?.every((source) => this.wasPlayed(now, source))) {
       player.skip();
       next = player.next(now);
     }

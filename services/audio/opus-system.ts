@@ -38,12 +38,16 @@ export function loadSystemOpus(): Opus {
     encoder(bitrate: number): Encoder {
       const state = encoders.take();
       check(lib.opus_encoder_init(state, SAMPLE_RATE, 1, APPLICATION_RESTRICTED_LOWDELAY));
-      check(lib.opus_encoder_ctl(state, SET_BITRATE, bitrate));
-      check(lib.opus_encoder_ctl(state, SET_COMPLEXITY, COMPLEXITY));
+      const tune = (bitsPerSecond: number, complexity: number): void => {
+        check(lib.opus_encoder_ctl(state, SET_BITRATE, bitsPerSecond));
+        check(lib.opus_encoder_ctl(state, SET_COMPLEXITY, complexity));
+      };
+      tune(bitrate, COMPLEXITY);
       check(lib.opus_encoder_ctl(state, SET_PREDICTION_DISABLED, 1));
       return {
         encode: (frame) =>
           payload.slice(0, check(lib.opus_encode_float(state, frame, FRAME_SAMPLES, payload, payload.length))),
+        tune,
         release: () => encoders.give(state),
       };
     },

@@ -52,7 +52,14 @@ export async function loadWasmOpus(): Promise<Opus> {
       const handle = takeEncoder();
       handle.setBitrate(bitrate);
       handle.encoderCtl(EncoderCtl.SetPredictionDisabled, 1);
-      return { encode: (frame) => handle.encodeFloat(frame, ENCODE_OPTIONS), release: () => handle.free() };
+      return {
+        encode: (frame) => handle.encodeFloat(frame, ENCODE_OPTIONS),
+        tune(bitsPerSecond: number, complexity: number): void {
+          handle.setBitrate(bitsPerSecond);
+          handle.setComplexity(complexity);
+        },
+        release: () => handle.free(),
+      };
     },
     decoder(): Decoder {
       const handle = takeDecoder();

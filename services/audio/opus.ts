@@ -8,6 +8,8 @@ export const COMPLEXITY = 5;
  */
 export interface Encoder {
   encode(frame: Float32Array): Uint8Array;
+  /** Holds from the next frame. */
+  tune(bitrate: number, complexity: number): void;
   release(): void;
 }
 

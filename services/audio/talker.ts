@@ -1,8 +1,10 @@
-import { type AudioInput, FRAME_MS, FRAME_SAMPLES, SAMPLES_PER_MS } from "../../hal/audio/device.ts";
+import { FRAME_MS, FRAME_SAMPLES, SAMPLES_PER_MS } from "../../hal/audio/device.ts";
 import { TokenBucket } from "../common/token-bucket.ts";
 import type { StationId } from "../link/keys.ts";
+import { type Capture, MAX_BACKLOG_FRAMES } from "./capture.ts";
 import { ramp, settle } from "./dsp.ts";
-import type { Encoder, Opus } from "./opus.ts";
+import type { Format } from "./loss/format.ts";
+import { COMPLEXITY, type Encoder, type Opus } from "./opus.ts";
 import { wrap } from "./sequence.ts";
 import type { VoiceActivation } from "./voice-activation.ts";
 import type { VoicePacket } from "./voice-packet.ts";
@@ -11,9 +13,10 @@ import type { VoicePacket } from "./voice-packet.ts";
 const KEEPALIVE_MS = 50;
 /** Real time, with room for a fast clock and a bursty writer. It paces a pipe into which a whole file is poured. */
 const FRAME_RATE = { perSecond: 100.2, burst: 15 };
-/** What a pipe can hold at the release. */
-const MAX_TAIL_FRAMES = 70;
-const IDLE_DISCARD_MS = 20;
+/** Between these, the speaker's clock wakes the thread anyway. */
+const IDLE_SKIP_MS = { soonest: 15, latest: 40 };
+/** If we did not run for this long, what the input holds is stale, and would stay as delay for the rest of the talk. */
+const FROZEN_MS = 1000;
 /** A press can fall in the middle of a sound. */
 const FADE_IN_SAMPLES = 2 * SAMPLES_PER_MS;
 
@@ -21,10 +24,15 @@ export interface TalkPlan {
   /** The station of a private call, or null for the channel. */
   readonly target: StationId | null;
   readonly channelTag: number;
-  readonly framesPerPacket: number;
+  /** It follows the loss that receivers report. */
+  readonly format: () => Format;
 }
 
+/** A test's tones must not teach the gain control. */
+export type Cause = "press" | "voice" | "test";
+
 interface Talk extends TalkPlan {
+  readonly cause: Cause;
   readonly encoder: Encoder;
   frames: Uint8Array[];
   /** The latest sample, or null before the first frame. */
@@ -34,30 +42,28 @@ interface Talk extends TalkPlan {
 
 export interface TalkerOptions {
   readonly self: StationId;
-  readonly input: AudioInput;
+  readonly capture: Capture;
   readonly opus: Opus;
-  readonly bitrate: number;
   /** The number of the first talk and the first frame. */
   readonly firstNumber: number;
   /** Null unless voice activation is on. */
   readonly activation: VoiceActivation | null;
-  /** Sees each frame that goes on air. */
+  /** Sees each frame that goes on air, as the microphone gave it. */
   readonly onFrame: (frame: Float32Array) => void;
   readonly send: (now: number, packet: VoicePacket, target: StationId | null) => void;
 }
 
 /**
  * Turns the microphone into packets between a press and its release. At other times sound is thrown away, and is not
- * even read unless voice activation is on.
+ * even read unless voice activation or echo cancelling is on.
  */
 export class Talker {
   private talk: Talk | null = null;
   private talkNumber: number;
   private sequence: number;
-  private readonly frame = new Float32Array(FRAME_SAMPLES);
-  private filled = 0;
+  private readonly tail = new Float32Array(FRAME_SAMPLES);
   private pace = new TokenBucket(FRAME_RATE);
-  private discardAt = 0;
+  private ranAt = 0;
 
   constructor(private readonly options: TalkerOptions) {
     this.talkNumber = options.firstNumber;
@@ -69,73 +75,89 @@ export class Talker {
   }
 
   /** A talk that a voice set off starts with the sound that did so. Any other starts now. */
-  open(now: number, plan: TalkPlan, byVoice: boolean): void {
-    const { input, opus, bitrate, activation } = this.options;
+  open(now: number, plan: TalkPlan, cause: Cause): void {
+    const { capture, opus, activation } = this.options;
     const leadIn = activation?.takeLeadIn() ?? [];
-    if (!byVoice) {
-      input.discard(now);
-      this.filled = 0;
+    if (cause !== "voice") {
+      capture.skip(now);
+      capture.frame.fill(0);
     }
     this.pace = new TokenBucket(FRAME_RATE);
+    this.ranAt = now;
     this.talkNumber = wrap(this.talkNumber + 1);
-    const talk: Talk = { ...plan, encoder: opus.encoder(bitrate), frames: [], last: null, sentAt: now };
+    const encoder = opus.encoder(plan.format().bitrate);
+    const talk: Talk = { ...plan, cause, encoder, frames: [], last: null, sentAt: now };
     this.talk = talk;
     this.send(now, talk, false);
-    if (byVoice) for (const frame of leadIn) this.encode(now, talk, frame);
+    if (cause === "voice") for (const frame of leadIn) this.encode(now, talk, frame, false);
   }
 
   /** Returns when it next has work. */
   advance(now: number): number {
-    const { talk, pace, frame } = this;
-    const { activation } = this.options;
-    if (!talk && !activation) {
-      if (now < this.discardAt) return this.discardAt;
-      this.options.input.discard(now);
-      this.discardAt = now + IDLE_DISCARD_MS;
-      return this.discardAt;
-    }
-    while (pace.has(now) && this.capture(now)) {
+    const { talk, pace } = this;
+    const { capture, activation } = this.options;
+    if (!talk && !activation) return this.idle(now);
+    if (now - this.ranAt > FROZEN_MS) capture.drop(now);
+    this.ranAt = now;
+    while (pace.has(now) && capture.next(now)) {
       pace.take(now);
-      if (talk) this.encode(now, talk, frame);
-      activation?.hear(frame, talk !== null);
+      activation?.hear(capture.frame, talk !== null);
+      if (talk) this.encode(now, talk, capture.frame, true);
+      else capture.enhancer?.overhear(capture.frame);
     }
     if (talk && now - talk.sentAt >= KEEPALIVE_MS) this.send(now, talk, false);
     // Last, as it can open or close the talk.
     activation?.report();
-    return now + (pace.has(now) ? (FRAME_SAMPLES - this.filled) / SAMPLES_PER_MS : FRAME_MS / 2);
+    return now + (pace.has(now) ? (FRAME_SAMPLES - capture.filled) / SAMPLES_PER_MS : FRAME_MS / 2);
   }
 
   /** Sends what was captured before now, unless the talk was `cut` short, and marks the end. */
   close(now: number, cut: boolean): void {
-    const { talk, frame } = this;
+    const { talk, tail } = this;
+    const { capture } = this.options;
     if (!talk) return;
-    for (let count = 0; !cut && count < MAX_TAIL_FRAMES && this.capture(now); count++) this.encode(now, talk, frame);
-    const kept = cut ? 0 : this.filled;
-    const left = settle(frame.subarray(kept).fill(0), kept > 0 ? frame[kept - 1] : (talk.last ?? 0));
-    this.encode(now, talk, frame);
-    // The encoder holds back its last few milliseconds until it is given more.
-    settle(frame.fill(0), left);
-    talk.frames.push(talk.encoder.encode(frame));
+    let count = 0;
+    for (; !cut && count < MAX_BACKLOG_FRAMES && capture.next(now); count++)
+      this.encode(now, talk, capture.frame, true);
+    const rest = capture.takeRest(tail);
+    const kept = cut ? 0 : rest;
+    const left = settle(tail.subarray(kept).fill(0), kept > 0 ? tail[kept - 1] : (talk.last ?? 0));
+    this.encode(now, talk, tail, false);
+    // The enhancer and the encoder hold back their last few milliseconds until they are given more.
+    settle(tail.fill(0), left);
+    this.enhance(talk, tail, false);
+    talk.frames.push(talk.encoder.encode(tail));
     talk.encoder.release();
-    this.filled = 0;
+    capture.enhancer?.rest();
     this.talk = null;
     this.send(now, talk, true);
   }
 
-  /** Returns whether the frame is full. */
-  private capture(now: number): boolean {
-    this.filled += this.options.input.read(now, this.frame.subarray(this.filled));
-    if (this.filled < FRAME_SAMPLES) return false;
-    this.filled = 0;
-    return true;
+  private idle(now: number): number {
+    const { capture } = this.options;
+    if (capture.enhancer?.cancelsEcho || now - this.ranAt >= IDLE_SKIP_MS.soonest) {
+      capture.skip(now);
+      this.ranAt = now;
+    }
+    return this.ranAt + IDLE_SKIP_MS.latest;
   }
 
-  private encode(now: number, talk: Talk, frame: Float32Array): void {
+  /** A frame is `fresh` if it comes straight from the microphone. */
+  private encode(now: number, talk: Talk, frame: Float32Array, fresh: boolean): void {
     if (talk.last === null) ramp(frame.subarray(0, FADE_IN_SAMPLES), 0, 1);
-    talk.last = frame[FRAME_SAMPLES - 1];
     this.options.onFrame(frame);
+    this.enhance(talk, frame, fresh);
+    const { bitrate, framesPerPacket } = talk.format();
+    talk.encoder.tune(bitrate, COMPLEXITY);
     talk.frames.push(talk.encoder.encode(frame));
-    if (talk.frames.length >= talk.framesPerPacket) this.send(now, talk, false);
+    if (talk.frames.length >= framesPerPacket) this.send(now, talk, false);
+  }
+
+  private enhance(talk: Talk, frame: Float32Array, fresh: boolean): void {
+    const { enhancer } = this.options.capture;
+    talk.last = frame[FRAME_SAMPLES - 1];
+    if (enhancer && talk.cause !== "test") talk.last = enhancer.enhance(frame, fresh);
+    else if (fresh) enhancer?.overhear(frame);
   }
 
   private send(now: number, talk: Talk, end: boolean): void {

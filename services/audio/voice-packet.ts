@@ -8,7 +8,7 @@ const HEADER_BYTES = 12;
 const SOURCE_BYTES = ID_BYTES + 4;
 const ACK_BYTES = 5;
 const END = 1;
-const MAX_FRAMES = 12;
+export const MAX_FRAMES = 12;
 
 /** Whose speech the packet's first frame holds: the station, its press, and the frame's number in that press. */
 export interface Source {
@@ -42,15 +42,17 @@ export function sequenceAfter(packet: VoicePacket): number {
   return wrap(packet.sequence + packet.frames.length);
 }
 
-/** Longer packets in a larger channel: on Wi-Fi, each packet costs more airtime than its bytes do. */
-export function framesPerPacket(stations: number): number {
-  if (stations <= 8) return 1;
-  return stations <= 24 ? 2 : 4;
+/** Whose speech the frame at that index holds. */
+export function sourcesAt({ sources }: VoicePacket, index: number): readonly Source[] {
+  return index === 0 ? sources : sources.map((source) => ({ ...source, sequence: wrap(source.sequence + index) }));
+}
+
+export function sizeOf({ sources, frames }: VoicePacket): number {
+  return frames.reduce((sum, frame) => sum + 1 + frame.length, HEADER_BYTES + sources.length * SOURCE_BYTES);
 }
 
 export function encodeVoice(packet: VoicePacket): Buffer {
-  const frameBytes = packet.frames.reduce((sum, frame) => sum + 1 + frame.length, 0);
-  const bytes = Buffer.allocUnsafe(HEADER_BYTES + packet.sources.length * SOURCE_BYTES + frameBytes);
+  const bytes = Buffer.allocUnsafe(sizeOf(packet));
   bytes[0] = Content.voice;
   bytes[1] = KINDS.indexOf(packet.kind);
   bytes[2] = packet.end ? END : 0;

@@ -6,6 +6,7 @@ import type { Link } from "../link/link.ts";
 import { Election } from "./election.ts";
 import { BEAT_MS, Follower } from "./follower.ts";
 import { Leader, type LeaderLimits, MEMBER_LOST_MS } from "./leader.ts";
+import { Lifeline } from "./lifeline.ts";
 import type { LinkFigures } from "./link-quality.ts";
 import { type Beat, encodeMessage, type Message, type Motion, signalOf } from "./messages.ts";
 import { type Answer, OpenMotions } from "./motions.ts";
@@ -35,6 +36,7 @@ export class Group {
   private readonly prober = new Prober();
   private readonly own: OwnProfile;
   private election: Election;
+  private lifeline: Lifeline;
   private readonly beats = new TokenBuckets(BEAT_RATE);
   private readonly motions: OpenMotions;
   private readonly post: Post;
@@ -50,6 +52,7 @@ export class Group {
     this.self = link.self;
     this.own = new OwnProfile(options.choices, options.random);
     this.election = new Election(now, this.self);
+    this.lifeline = new Lifeline(this.self);
     this.motions = new OpenMotions(randomInteger(options.random, 4));
     this.lastRoster = { ...EMPTY_ROSTER, rulings: options.rulings };
     this.post = {
@@ -106,6 +109,7 @@ export class Group {
     this.role = null;
     this.stranded = false;
     this.election = new Election(now, this.self);
+    this.lifeline = new Lifeline(this.self);
     this.prober.hurry();
   }
 
@@ -142,6 +146,7 @@ export class Group {
     }
     this.motions.advance(now);
     this.probe(now);
+    if (!(this.role instanceof Follower)) for (const id of this.lifeline.due(now)) this.contact(now, id);
   }
 
   /** If we are the mixer, the standby takes over on hearing this. */
@@ -157,6 +162,7 @@ export class Group {
     if (!this.beats.take(now, from) || !this.election.hear(now, from, beat)) return;
     this.elect(now);
     this.role?.onBeat(now, from, beat);
+    if (from === this.mixer || beat.mixer === this.self) this.lifeline.onBeat(now, this.mixer, this.roster.standby);
     if (beat.ask) this.link.send(from, signalOf(this.beat(now, from, false)));
     // This is how two mixers that know nothing of each other meet.
     if (beat.mixerAddress && beat.mixer !== this.mixer && beat.mixer !== this.self) {
@@ -166,6 +172,7 @@ export class Group {
 
   private onBye(now: number, from: StationId, at: number): void {
     this.election.hearGoodbye(from, at);
+    this.lifeline.forget(from);
     if (this.role instanceof Leader) this.role.remove(from);
     this.elect(now);
   }

@@ -40,7 +40,7 @@ export type Command =
 /** What has happened. */
 export type Event =
   | Exclude<BoardEvent, KnobEvent>
-  | Exclude<VoiceEvent, { type: "stranger" | "keyring" }>
+  | Exclude<VoiceEvent, { type: "stranger" | "keyring" | "complexity" }>
   | SoundEvent
   /** Only a hand at the station's own button can cause this. */
   | { readonly type: "three-presses" }

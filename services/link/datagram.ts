@@ -4,6 +4,7 @@ import { COUNTER_BYTES, TAG_BYTES } from "./cipher.ts";
 export const WIRE_VERSION = 1;
 export const MAX_DATAGRAM_BYTES = 1400;
 export const SEALED_HEADER_BYTES = 6 + COUNTER_BYTES;
+export const SEALED_OVERHEAD_BYTES = SEALED_HEADER_BYTES + TAG_BYTES;
 const HANDSHAKE_HEADER_BYTES = 10;
 const TYPES = { hello: 1, reply: 2, finish: 3, sealed: 4 } as const;
 
@@ -43,13 +44,13 @@ export function encodeHandshake({ type, receiverIndex, senderIndex, message }: H
 
 /** A sealed datagram with its header written, and room for the ciphertext and the tag. */
 export function beginSealed(receiverIndex: number, counter: number, plaintextBytes: number): Buffer {
-  const bytes = begin("sealed", receiverIndex, SEALED_HEADER_BYTES + plaintextBytes + TAG_BYTES);
+  const bytes = begin("sealed", receiverIndex, SEALED_OVERHEAD_BYTES + plaintextBytes);
   bytes.writeUIntBE(counter, 6, COUNTER_BYTES);
   return bytes;
 }
 
 export function parseDatagram(bytes: Buffer): HandshakeDatagram | SealedDatagram | null {
-  if (bytes.length < SEALED_HEADER_BYTES + TAG_BYTES || bytes.length > MAX_DATAGRAM_BYTES) return null;
+  if (bytes.length < SEALED_OVERHEAD_BYTES || bytes.length > MAX_DATAGRAM_BYTES) return null;
   if (bytes[0] !== WIRE_VERSION) return null;
   const receiverIndex = bytes.readUInt32BE(2);
   if (bytes[1] === TYPES.sealed) {
@@ -67,4 +68,12 @@ export function parseDatagram(bytes: Buffer): HandshakeDatagram | SealedDatagram
 }
 
 /** The first byte inside a sealed datagram says what it carries. */
-export const Content = { confirm: 0, segment: 1, segmentAck: 2, signal: 3, voice: 4, voiceAck: 5 } as const;
+export const Content = {
+  confirm: 0,
+  segment: 1,
+  segmentAck: 2,
+  signal: 3,
+  voice: 4,
+  voiceAck: 5,
+  lossReport: 6,
+} as const;

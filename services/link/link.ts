@@ -4,6 +4,7 @@ import type { Address } from "./address.ts";
 import { Content, type HandshakeDatagram, parseDatagram, type SealedDatagram } from "./datagram.ts";
 import { type HandshakeSettings, Handshakes } from "./handshakes.ts";
 import { type StationId, stationIdOf } from "./keys.ts";
+import { LossMeter } from "./loss-meter.ts";
 import { ReliableReceiver, ReliableSender } from "./reliable.ts";
 import type { Session } from "./session.ts";
 
@@ -21,6 +22,7 @@ interface Peer {
   askedAt: number | null;
   readonly sender: ReliableSender;
   readonly receiver: ReliableReceiver;
+  readonly loss: LossMeter;
 }
 
 export interface LinkListener {
@@ -55,6 +57,10 @@ export class Link {
 
   addressOf(id: StationId): Address | undefined {
     return this.peers.get(id)?.address;
+  }
+
+  lossFrom(id: StationId): LossMeter | undefined {
+    return this.peers.get(id)?.loss;
   }
 
   isLinked(id: StationId): boolean {
@@ -137,6 +143,7 @@ export class Link {
   private onSealed(now: number, datagram: SealedDatagram, from: Address): void {
     const unproven = this.unproven.get(datagram.receiverIndex);
     const session = unproven?.session ?? this.sessions.get(datagram.receiverIndex);
+    const skipped = session?.skippedBy(datagram) ?? 0;
     const payload = session?.open(datagram);
     if (!session || !payload) {
       this.dropped++;
@@ -144,7 +151,8 @@ export class Link {
     }
     const known = this.peers.get(session.peer);
     // Only the newest packet may move a peer: an older one could have been held back and sent from elsewhere.
-    const peer = known && !session.isNewest(datagram) ? known : this.adopt(session, from);
+    const peer = known && skipped < 0 ? known : this.adopt(session, from);
+    peer.loss.count(skipped);
     if (unproven) {
       this.unproven.delete(session.localIndex);
       this.listener.onLinked(now, session.peer, unproven.dialled);
@@ -175,7 +183,8 @@ export class Link {
   private createPeer(id: StationId, address: Address): Peer {
     const transmit = (payload: Buffer): void => void this.send(id, payload);
     const sender = new ReliableSender(randomInteger(this.settings.random, 4), transmit);
-    return { address, sessions: [], askedAt: null, sender, receiver: new ReliableReceiver(transmit) };
+    const receiver = new ReliableReceiver(transmit);
+    return { address, sessions: [], askedAt: null, sender, receiver, loss: new LossMeter() };
   }
 
   private forget(sessions: readonly Session[]): void {

@@ -32,7 +32,8 @@ export class Session {
     return plaintext;
   }
 
-  isNewest(datagram: SealedDatagram): boolean {
-    return datagram.counter === this.window.highest;
+  /** How many counters a datagram that is not opened yet passes over. Negative if a later one has arrived. */
+  skippedBy({ counter }: SealedDatagram): number {
+    return counter - this.window.highest - 1;
   }
 }

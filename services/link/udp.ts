@@ -1,5 +1,5 @@
 import { codeOf, messageOf } from "../../hal/errors.ts";
-import { ignoreIcmpErrors, keepToInterface } from "../../hal/network/socket-options.ts";
+import { ignoreIcmpErrors, keepToInterface, markAsVoice } from "../../hal/network/socket-options.ts";
 import { type Address, hostOf, portOf } from "./address.ts";
 
 export interface Binding {
@@ -36,6 +36,7 @@ export async function openUdp(
   }
   const { fd } = socket as unknown as { fd: number };
   ignoreIcmpErrors(fd);
+  markAsVoice(fd);
   if (interfaceName !== "") keepToInterface(fd, interfaceName);
   return {
     port: socket.port,

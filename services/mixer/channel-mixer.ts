@@ -1,8 +1,9 @@
 import { Pacer } from "../../hal/audio/pacer.ts";
-import { framesPerPacket, type VoicePacket } from "../audio/voice-packet.ts";
+import { formatFor } from "../audio/loss/format.ts";
+import type { VoicePacket } from "../audio/voice-packet.ts";
 import { hears, type Seat } from "../group/seats.ts";
 import type { StationId } from "../link/keys.ts";
-import { Mix, type SendVoice } from "./mix.ts";
+import { Mix, type MixFormat, type SendVoice } from "./mix.ts";
 import { Voice, type VoiceOptions } from "./voice.ts";
 
 /** A press may begin while the one before it still drains. A further one replaces the oldest. */
@@ -12,6 +13,8 @@ export interface ChannelOptions extends VoiceOptions {
   readonly bitrate: number;
   readonly nextStream: () => number;
   readonly send: SendVoice;
+  readonly strainTo: (listeners: readonly StationId[]) => number;
+  readonly complexity: () => number;
 }
 
 /**
@@ -35,6 +38,10 @@ export class ChannelMixer {
     return this.voices.map(({ id }) => id);
   }
 
+  get isMixing(): boolean {
+    return this.mixes.size > 0;
+  }
+
   setSeats(now: number, seats: readonly Seat[]): void {
     this.seats = seats;
     this.remove(now, (voice) => !seats.some((seat) => seat.id === voice.id && seat.speaks));
@@ -56,7 +63,7 @@ export class ChannelMixer {
     while (this.mixes.size > 0 && this.pacer.dueAt(now) <= now) {
       this.pacer.step(now);
       for (const voice of this.voices) voice.decode(now);
-      for (const mix of this.mixes.values()) mix.encode(now, framesPerPacket(this.seats.length));
+      for (const mix of this.mixes.values()) mix.encode(now);
       this.remove(now, (voice) => voice.isFinished(now));
     }
     return this.mixes.size > 0 ? this.pacer.dueAt(now) : Number.POSITIVE_INFINITY;
@@ -98,7 +105,7 @@ export class ChannelMixer {
 
     for (const [voice, listeners] of forwarded) {
       // A listener that comes from a mix still lacks what was waiting to be mixed.
-      const arriving = listeners.filter((id) => !this.forwarded.get(voice)?.includes(id));
+      const arriving = [...new Set(listeners).difference(new Set(this.forwarded.get(voice)))];
       for (const packet of voice.backlog()) this.forward(now, packet, arriving);
       if (this.mixes.size === 0) voice.stopDecoding();
     }
@@ -114,12 +121,18 @@ export class ChannelMixer {
     }
     const { opus, bitrate, nextStream, send } = this.options;
     for (const [key, { voices, listeners }] of wanted) {
-      const mix = this.mixes.get(key) ?? new Mix(opus.encoder(bitrate), nextStream(), this.channelTag, send);
+      const mix =
+        this.mixes.get(key) ?? new Mix(opus.encoder(bitrate), nextStream(), this.channelTag, send, this.formatFor);
       mix.voices = voices;
       mix.serve(now, listeners);
       this.mixes.set(key, mix);
     }
   }
+
+  private readonly formatFor = (listeners: readonly StationId[]): MixFormat => {
+    const { bitrate, strainTo, complexity } = this.options;
+    return { ...formatFor(bitrate, this.seats.length, strainTo(listeners)), complexity: complexity() };
+  };
 
   private forward(now: number, packet: VoicePacket, listeners: readonly StationId[]): void {
     if (listeners.length > 0) this.options.send(now, { ...packet, kind: "forward" }, listeners);

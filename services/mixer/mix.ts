@@ -1,4 +1,5 @@
 import { addTo, softClip } from "../audio/dsp.ts";
+import type { Format } from "../audio/loss/format.ts";
 import type { Encoder } from "../audio/opus.ts";
 import { framePool } from "../audio/pool.ts";
 import { wrap } from "../audio/sequence.ts";
@@ -8,6 +9,10 @@ import type { Voice } from "./voice.ts";
 
 export type SendVoice = (now: number, packet: VoicePacket, listeners: readonly StationId[]) => void;
 
+export interface MixFormat extends Format {
+  readonly complexity: number;
+}
+
 /** One encoding of several voices, shared by all the listeners who may hear exactly those. */
 export class Mix {
   voices: readonly Voice[] = [];
@@ -15,30 +20,36 @@ export class Mix {
   private sequence = 0;
   private sources: readonly Source[] = [];
   private frames: Uint8Array[] = [];
+  private framesPerPacket = 1;
 
   constructor(
     private readonly encoder: Encoder,
     private readonly stream: number,
     private readonly channelTag: number,
     private readonly send: SendVoice,
+    private readonly formatFor: (listeners: readonly StationId[]) => MixFormat,
   ) {}
 
   /** Adds the voices' current frames to the stream. */
-  encode(now: number, framesPerPacket: number): void {
+  encode(now: number): void {
     const sources = this.voices.flatMap((voice) => voice.source ?? []);
     // A packet names its talkers once, for all of its frames.
     if (sources.length !== this.sources.length || sources.some(({ id }, index) => id !== this.sources[index].id)) {
       this.flush(now);
     }
     if (sources.length === 0) return;
-    if (this.frames.length === 0) this.sources = sources;
+    if (this.frames.length === 0) {
+      const { bitrate, complexity, framesPerPacket } = this.formatFor(this.listeners);
+      this.encoder.tune(bitrate, complexity);
+      [this.sources, this.framesPerPacket] = [sources, framesPerPacket];
+    }
 
     const sum = framePool.take().fill(0);
     for (const voice of this.voices) if (voice.audible) addTo(sum, voice.frame);
     softClip(sum);
     this.frames.push(this.encoder.encode(sum));
     framePool.give(sum);
-    if (this.frames.length >= framesPerPacket) this.flush(now);
+    if (this.frames.length >= this.framesPerPacket) this.flush(now);
   }
 
   flush(now: number): void {
@@ -47,7 +58,7 @@ export class Mix {
 
   /** Changes who listens, after a `flush`. Those who leave are told that for them the stream has ended. */
   serve(now: number, listeners: readonly StationId[]): void {
-    const leaving = this.listeners.filter((id) => !listeners.includes(id));
+    const leaving = [...new Set(this.listeners).difference(new Set(listeners))];
     if (leaving.length > 0 && this.sources.length > 0) this.emit(now, true, leaving);
     this.listeners = listeners;
   }

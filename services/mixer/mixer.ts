@@ -1,11 +1,18 @@
+import { type JitterBounds, Margin } from "../audio/playout/margin.ts";
 import { wrap } from "../audio/sequence.ts";
 import type { VoicePacket } from "../audio/voice-packet.ts";
 import type { Seat, Seats } from "../group/seats.ts";
 import type { StationId } from "../link/keys.ts";
 import { ChannelMixer, type ChannelOptions } from "./channel-mixer.ts";
+import { Governor } from "./governor.ts";
 
-export interface MixerOptions extends Omit<ChannelOptions, "nextStream"> {
+export interface MixerOptions extends Omit<ChannelOptions, "nextStream" | "marginOf" | "complexity"> {
   readonly firstStream: number;
+  readonly jitter: JitterBounds;
+  /** Milliseconds that go on while the mixer works, which `now` does not. */
+  readonly stopwatch: () => number;
+  /** `share` is how much of real time the mixing took. */
+  readonly onComplexity: (complexity: number, share: number) => void;
 }
 
 /** Serves the talks that are sent to this station, each channel apart. It holds nothing while nobody talks. */
@@ -13,11 +20,19 @@ export class Mixer {
   private readonly channels = new Map<string, ChannelMixer>();
   private readonly channelOptions: ChannelOptions;
   private readonly lastEnded = new Map<StationId, number>();
+  private readonly margins = new Map<StationId, Margin>();
+  private readonly governor: Governor;
   private seats: Seats = new Map();
 
-  constructor(options: MixerOptions) {
+  constructor(private readonly options: MixerOptions) {
     let stream = options.firstStream;
-    this.channelOptions = { ...options, nextStream: () => wrap(stream++) };
+    this.governor = new Governor(options.onComplexity);
+    this.channelOptions = {
+      ...options,
+      nextStream: () => wrap(stream++),
+      marginOf: (id) => this.margins.getOrInsertComputed(id, () => new Margin(options.jitter)),
+      complexity: () => this.governor.complexity,
+    };
   }
 
   talkers(): StationId[] {
@@ -26,7 +41,8 @@ export class Mixer {
 
   setSeats(now: number, seats: Seats): void {
     this.seats = seats;
-    for (const id of this.lastEnded.keys()) if (!seats.has(id)) this.lastEnded.delete(id);
+    for (const kept of [this.lastEnded, this.margins])
+      for (const id of kept.keys()) if (!seats.has(id)) kept.delete(id);
     for (const [name, channel] of this.channels) channel.setSeats(now, this.seatsIn(name));
   }
 
@@ -48,7 +64,9 @@ export class Mixer {
   advance(now: number): number {
     let dueAt = Number.POSITIVE_INFINITY;
     for (const [name, channel] of this.channels) {
+      const [mixes, start] = [channel.isMixing, this.options.stopwatch()];
       dueAt = Math.min(dueAt, channel.advance(now));
+      if (mixes) this.governor.count(now, this.options.stopwatch() - start);
       if (channel.talkers().length === 0) this.channels.delete(name);
     }
     return dueAt;

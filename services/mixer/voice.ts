@@ -1,13 +1,15 @@
 import type { Opus } from "../audio/opus.ts";
-import { type JitterBounds, Player, STREAM_TIMEOUT_MS } from "../audio/player.ts";
+import type { Margin } from "../audio/playout/margin.ts";
+import { Player, STREAM_TIMEOUT_MS } from "../audio/playout/player.ts";
 import { framePool } from "../audio/pool.ts";
-import type { Source, VoicePacket } from "../audio/voice-packet.ts";
+import { ahead } from "../audio/sequence.ts";
+import { type Source, sequenceAfter, type VoicePacket } from "../audio/voice-packet.ts";
 import type { StationId } from "../link/keys.ts";
 import { Gate } from "./gate.ts";
 
 export interface VoiceOptions {
   readonly opus: Opus;
-  readonly jitter: JitterBounds;
+  readonly marginOf: (talker: StationId) => Margin;
   readonly gateThreshold: number;
 }
 
@@ -25,6 +27,8 @@ export class Voice {
   private player: Player | null = null;
   private readonly gate: Gate;
   private heardAt = 0;
+  /** Listeners have been forwarded the frames before this one. */
+  private forwardedTo: number | null = null;
 
   constructor(
     first: VoicePacket,
@@ -37,8 +41,15 @@ export class Voice {
 
   receive(now: number, packet: VoicePacket, mixed: boolean): void {
     this.heardAt = now;
-    if (!mixed) return;
-    this.player ??= new Player(now, packet, this.options.opus, this.options.jitter);
+    if (!mixed) {
+      const after = sequenceAfter(packet);
+      if (ahead(after, this.forwardedTo ?? after) >= 0) this.forwardedTo = after;
+      return;
+    }
+    if (!this.player) {
+      this.player = new Player(now, packet, this.options.opus, this.options.marginOf(this.id));
+      if (this.forwardedTo !== null) this.player.beginAt(this.forwardedTo);
+    }
     this.player.insert(now, packet);
   }
 
@@ -59,6 +70,7 @@ export class Voice {
   }
 
   stopDecoding(): void {
+    if (this.player) this.forwardedTo = sequenceAfter(this.player.latest);
     this.player?.close();
     this.player = null;
     this.source = null;

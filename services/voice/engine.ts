@@ -1,4 +1,4 @@
-import { type AudioInput, type AudioOutput, FRAME_SAMPLES } from "../../hal/audio/device.ts";
+import { type AudioInput, type AudioOutput, FRAME_MS, FRAME_SAMPLES } from "../../hal/audio/device.ts";
 import { soundOf } from "../audio/cues.ts";
 import { Loudspeaker } from "../audio/loudspeaker.ts";
 import { MissedMessages } from "../audio/missed-messages.ts";
@@ -6,6 +6,7 @@ import type { Opus } from "../audio/opus.ts";
 import { setBounded } from "../common/bounded.ts";
 import type { Random } from "../common/random.ts";
 import { TokenBucket, TokenBuckets } from "../common/token-bucket.ts";
+import type { Speex } from "../enhance/speex.ts";
 import { Group } from "../group/group.ts";
 import { parseMessage } from "../group/messages.ts";
 import type { Answer } from "../group/motions.ts";
@@ -25,6 +26,8 @@ import { Switchboard } from "./switchboard.ts";
 /** How often the group's timers are looked at. */
 const GROUP_STEP_MS = 50;
 const LINK_REPORT_MS = 3000;
+/** How much of the sound card's reserve is spent on waiting for a late frame, before that is concealed. */
+const GRACE_MS = 4;
 const MAX_HINTS = 256;
 /** A neighbour's station keeps trying, and is reported once an hour. */
 const STRANGER_RATE = { perSecond: 1 / 3600, burst: 1 };
@@ -39,15 +42,18 @@ export interface EngineOptions {
   readonly intent: Intent;
   readonly rulings: readonly Ruling[];
   readonly opus: Opus;
+  readonly speex: Speex | null;
   readonly input: AudioInput;
   readonly output: AudioOutput;
   readonly random: Random;
+  /** Only for timing the mixer's work. */
+  readonly stopwatch: () => number;
   readonly transmit: (datagram: Buffer, to: Address) => void;
   readonly emit: (event: VoiceEvent) => void;
 }
 
 /** The settings that the engine's parts are built with. It looks the others up each time. */
-function builtIn({ priority, fullDuplex, talkLimitMs, tones, ...rest }: VoiceSettings): object {
+function builtIn({ priority, fullDuplex, enhance, source, talkLimitMs, tones, ...rest }: VoiceSettings): object {
   return rest;
 }
 
@@ -70,6 +76,7 @@ export class VoiceEngine {
   private intent: Intent;
   private linkReportAt = 0;
   private groupStepAt = 0;
+  private frameDueAt: number | null = null;
   private toldGroup: GroupView | null = null;
 
   constructor(
@@ -77,7 +84,7 @@ export class VoiceEngine {
     private readonly options: EngineOptions,
     private readonly missed = new MissedMessages(options.opus),
   ) {
-    const { identity, keyring, settings, intent, rulings, opus, random, transmit, emit } = options;
+    const { identity, keyring, settings, intent, rulings, random, transmit, emit } = options;
     this.intent = { ...intent, press: null };
     this.settings = settings;
     this.news = new News(emit);
@@ -106,8 +113,7 @@ export class VoiceEngine {
     this.group = new Group(now, this.link, { ...settings, choices, rulings, random });
     const onKeyring = (changed: Keyring | null): void => emit({ type: "keyring", keyring: changed });
     this.membership = new Membership(keyring, this.link, this.group, reach, onKeyring);
-    const onTalkEnd = (takenBy: StationId | null): void => emit({ type: "talk-ended", takenBy });
-    this.switchboard = new Switchboard(this.link, this.group, opus, settings, random, onTalkEnd);
+    this.switchboard = new Switchboard(this.link, this.group, options);
     const { link, group, switchboard } = this;
     this.announcements = new Announcements({ ...options, link, group, switchboard, intent: () => this.intent });
     this.loudspeaker = new Loudspeaker(switchboard.listener, this.missed, this.announcements.inbox);
@@ -150,6 +156,7 @@ export class VoiceEngine {
   retuned(now: number, settings: VoiceSettings): VoiceEngine {
     if (Bun.deepEquals(builtIn(settings), builtIn(this.settings))) {
       this.settings = settings;
+      this.presses.tune(settings);
       this.intend(now, this.intent);
       return this;
     }
@@ -172,7 +179,7 @@ export class VoiceEngine {
   /** Does all that is due, and returns when to call it again. A packet or a request can bring that time forward. */
   advance(now: number): number {
     if (now >= this.groupStepAt) {
-      this.groupStepAt = now + GROUP_STEP_MS;
+      this.groupStepAt = Math.max(this.groupStepAt, now - FRAME_MS) + GROUP_STEP_MS;
       this.link.advance(now);
       if (this.membership.keyring) this.group.advance(now, this.switchboard.mixer.talkers());
       this.membership.advance(now);
@@ -185,12 +192,14 @@ export class VoiceEngine {
       this.news.tell({ type: "link", link: this.group.linkFigures });
     }
     const talkAt = this.presses.advance(now, this.settings.talkLimitMs);
-    return Math.min(this.groupStepAt, talkAt, this.switchboard.advance(now), this.play(now));
+    // The group's step can wait for the speaker's next frame, which saves waking for it.
+    return Math.min(this.groupStepAt + FRAME_MS, talkAt, this.switchboard.advance(now), this.play(now));
   }
 
   /** Ends any talk and says goodbye. */
   leave(now: number): void {
     this.presses.end(now, false);
+    this.presses.tune(null);
     this.announcements.close();
     this.group.leave(now);
   }
@@ -230,10 +239,16 @@ export class VoiceEngine {
     const [{ output }, { settings }] = [this.options, this];
     let dueAt = output.dueAt(now);
     for (; dueAt <= now; dueAt = output.dueAt(now)) {
+      this.frameDueAt ??= dueAt;
+      const graceEndsAt = this.frameDueAt + GRACE_MS;
+      if (now < graceEndsAt && this.switchboard.listener.isRunningDry) return graceEndsAt;
+      // Waiting must not look like a later speaker clock.
+      const at = Math.max(this.frameDueAt, now - GRACE_MS);
+      this.frameDueAt = null;
       const silent = this.presses.isOpen && !settings.fullDuplex;
       const { volume, choices } = this.intent;
       const { away = false } = choices;
-      if (this.loudspeaker.render(now, this.frame, { volume, away, silent })) this.presses.activation?.noteOwnSound();
+      this.presses.notePlayed(this.frame, this.loudspeaker.render(at, this.frame, { volume, away, silent }));
       output.write(now, this.frame);
       this.tellWhatIsHeard();
     }

@@ -3,7 +3,7 @@ import type { Announcement } from "../announce/inbox.ts";
 import type { Cue } from "../audio/cues.ts";
 import type { Speaker } from "../audio/listener.ts";
 import type { MissedView } from "../audio/missed-messages.ts";
-import type { JitterBounds } from "../audio/player.ts";
+import type { JitterBounds } from "../audio/playout/margin.ts";
 import type { SelfTestResult } from "../audio/tone-probe.ts";
 import type { Rate } from "../common/token-bucket.ts";
 import type { LinkFigures } from "../group/link-quality.ts";
@@ -25,6 +25,9 @@ export interface VoiceSettings {
   readonly jitter: JitterBounds;
   readonly gateThreshold: number;
   readonly fullDuplex: boolean;
+  readonly enhance: boolean;
+  /** Only a live input can have an echo, and a generated one needs no enhancing. */
+  readonly source: "live" | "recorded" | "generated";
   readonly talkLimitMs: number;
   readonly tones: boolean;
   /** The level that counts as speech, or null with voice activation off. */
@@ -108,6 +111,8 @@ export type VoiceEvent =
   /** `takenBy` is the mixer, standby or callee that acknowledged the end, or null if none did. */
   | { readonly type: "talk-ended"; readonly takenBy: StationId | null }
   | { readonly type: "talk-limit"; readonly serial: number }
+  /** The mixer has changed how hard its codec works, because mixing took that `share` of real time. */
+  | { readonly type: "complexity"; readonly complexity: number; readonly share: number }
   | { readonly type: "stranger"; readonly address: Address };
 
 /** Resolves once the engine has acted, with the reason if it refused. */

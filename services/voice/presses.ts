@@ -1,4 +1,5 @@
 import type { AudioInput } from "../../hal/audio/device.ts";
+import { Capture } from "../audio/capture.ts";
 import { soundOf } from "../audio/cues.ts";
 import { LevelMeter } from "../audio/level-meter.ts";
 import type { Loudspeaker } from "../audio/loudspeaker.ts";
@@ -7,6 +8,8 @@ import { Talker } from "../audio/talker.ts";
 import { ToneProbe } from "../audio/tone-probe.ts";
 import { VoiceActivation } from "../audio/voice-activation.ts";
 import { type Random, randomInteger } from "../common/random.ts";
+import { Enhancer } from "../enhance/enhancer.ts";
+import type { Speex } from "../enhance/speex.ts";
 import type { StationId } from "../link/keys.ts";
 import { isFromAfar, isTest, type Press, type VoiceEvent, type VoiceSettings } from "./messages.ts";
 import type { Switchboard } from "./switchboard.ts";
@@ -16,6 +19,7 @@ export interface PressOptions {
   readonly settings: VoiceSettings;
   readonly input: AudioInput;
   readonly opus: Opus;
+  readonly speex: Speex | null;
   readonly random: Random;
   readonly switchboard: Switchboard;
   readonly loudspeaker: Loudspeaker;
@@ -25,7 +29,9 @@ export interface PressOptions {
 /** Opens and closes the microphone. The chime and the talk limit are here, so they hold even if the rest of the program hangs. */
 export class Presses {
   pressedAt = 0;
-  readonly activation: VoiceActivation | null;
+  private readonly activation: VoiceActivation | null;
+  private readonly capture: Capture;
+  private enhancement = "";
   private readonly talker: Talker;
   private readonly meter: LevelMeter;
   private press: Press | null = null;
@@ -36,9 +42,11 @@ export class Presses {
     const onVoice = (speaking: boolean): void => emit({ type: "voice", speaking });
     this.meter = new LevelMeter((level) => emit({ type: "level", level }));
     this.activation = settings.voiceThreshold === null ? null : new VoiceActivation(settings.voiceThreshold, onVoice);
+    this.capture = new Capture(input);
+    this.tune(settings);
     this.talker = new Talker({
-      ...{ self, input, opus },
-      bitrate: settings.bitrate,
+      ...{ self, opus },
+      capture: this.capture,
       firstNumber: randomInteger(random, 2),
       activation: this.activation,
       onFrame: (frame) => {
@@ -53,6 +61,22 @@ export class Presses {
 
   get isOpen(): boolean {
     return this.talker.isOpen;
+  }
+
+  /** Null gives back what the enhancer holds. */
+  tune(settings: VoiceSettings | null): void {
+    const enhances = settings?.enhance && settings.source !== "generated";
+    const cancelsEcho = settings?.fullDuplex === true && settings.source === "live";
+    const enhancement = enhances ? `${settings.source} ${cancelsEcho}` : "";
+    if (enhancement === this.enhancement) return;
+    this.enhancement = enhancement;
+    this.capture.enhancer?.release();
+    this.capture.enhancer = enhances ? new Enhancer(this.options.speex, cancelsEcho) : null;
+  }
+
+  notePlayed(frame: Float32Array, hasSound: boolean): void {
+    if (hasSound) this.activation?.noteOwnSound();
+    this.capture.enhancer?.notePlayed(frame, hasSound);
   }
 
   begin(now: number, press: Press): void {
@@ -90,10 +114,11 @@ export class Presses {
     return this.talker.advance(now);
   }
 
-  private open(now: number, { by, target }: Press): void {
+  private open(now: number, press: Press): void {
+    const { by, target } = press;
     const { switchboard, loudspeaker } = this.options;
     this.meter.reset();
     if (by === "self-test") this.probe = new ToneProbe(now, (tones) => loudspeaker.insist(tones));
-    this.talker.open(now, switchboard.planTalk(target), by === "voice");
+    this.talker.open(now, switchboard.planTalk(target), by === "voice" ? by : isTest(press) ? "test" : "press");
   }
 }

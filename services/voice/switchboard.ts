@@ -1,16 +1,10 @@
 import { Listener } from "../audio/listener.ts";
+import { type Format, formatFor } from "../audio/loss/format.ts";
+import { LossReports } from "../audio/loss/reports.ts";
 import type { Opus } from "../audio/opus.ts";
 import type { TalkPlan } from "../audio/talker.ts";
 import { ACK_INTERVAL_MS, Uplink } from "../audio/uplink.ts";
-import {
-  encodeAck,
-  encodeVoice,
-  framesPerPacket,
-  parseAck,
-  parseVoice,
-  sequenceAfter,
-  type VoicePacket,
-} from "../audio/voice-packet.ts";
+import { encodeAck, parseAck, parseVoice, sequenceAfter, type VoicePacket } from "../audio/voice-packet.ts";
 import { setBounded } from "../common/bounded.ts";
 import { type Random, randomInteger } from "../common/random.ts";
 import type { Group } from "../group/group.ts";
@@ -21,13 +15,25 @@ import { Content } from "../link/datagram.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Link } from "../link/link.ts";
 import { Mixer } from "../mixer/mixer.ts";
-import type { VoiceSettings } from "./messages.ts";
+import type { VoiceEvent, VoiceSettings } from "./messages.ts";
+import { Sender } from "./sender.ts";
+
+export interface SwitchboardOptions {
+  readonly opus: Opus;
+  readonly settings: VoiceSettings;
+  readonly random: Random;
+  readonly stopwatch: () => number;
+  emit(event: VoiceEvent): void;
+}
 
 /** Carries voice packets between the link, the mixer and the listener, and decides who may be heard by whom. */
 export class Switchboard {
   readonly listener: Listener;
   readonly mixer: Mixer;
   private readonly uplink: Uplink;
+  private readonly reports: LossReports;
+  private readonly sender: Sender;
+  private readonly bitrate: number;
   private readonly ackedAt = new Map<StationId, number>();
   private seats: Seats = new Map();
   private seated: { members: unknown; rulings: unknown; profile?: Profile } = EMPTY_ROSTER;
@@ -35,16 +41,20 @@ export class Switchboard {
   constructor(
     private readonly link: Link,
     private readonly group: Group,
-    opus: Opus,
-    settings: VoiceSettings,
-    random: Random,
-    onTalkEnd: (takenBy: StationId | null) => void,
+    { opus, settings, random, stopwatch, emit }: SwitchboardOptions,
   ) {
+    const onTalkEnd = (takenBy: StationId | null): void => emit({ type: "talk-ended", takenBy });
+    this.bitrate = settings.bitrate;
+    this.reports = new LossReports(link);
+    this.sender = new Sender(link, this.reports);
     this.uplink = new Uplink((now, to, packet) => this.offer(now, to, packet), onTalkEnd);
     this.listener = new Listener(opus, settings.jitter);
     this.mixer = new Mixer({
       ...settings,
       opus,
+      stopwatch,
+      strainTo: (listeners) => this.reports.strainTo(listeners),
+      onComplexity: (complexity, share) => emit({ type: "complexity", complexity, share }),
       firstStream: randomInteger(random, 2),
       send: (now, packet, listeners) => this.distribute(now, packet, listeners),
     });
@@ -70,23 +80,33 @@ export class Switchboard {
 
   planTalk(target: StationId | null): TalkPlan {
     const channelTag = channelTagOf(this.group.profile.channel);
-    const stations = [...this.seats.values()].filter((seat) => seat.channelTag === channelTag).length;
-    return { target, channelTag, framesPerPacket: target === null ? framesPerPacket(stations) : 1 };
+    const stations = target === null ? this.seatedIn(channelTag) : [target];
+    const receivers = (): StationId[] => {
+      const { mixer } = this.group;
+      return target === null && mixer !== null && mixer !== this.link.self ? [mixer] : stations;
+    };
+    const format = (): Format => formatFor(this.bitrate, stations.length, this.reports.strainTo(receivers()));
+    return { target, channelTag, format };
   }
 
   talk(now: number, packet: VoicePacket, target: StationId | null): void {
+    this.sender.remember(packet);
     this.uplink.push(now, packet, target);
     this.flush(now);
   }
 
   onLinked(id: StationId): void {
     this.uplink.resendTo(id);
+    this.reports.forget(id);
   }
 
   receive(now: number, from: StationId, payload: Buffer): void {
     const packet = payload[0] === Content.voice ? parseVoice(payload) : null;
     const ack = payload[0] === Content.voiceAck ? parseAck(payload) : null;
-    if (packet) this.onVoice(now, from, packet);
+    if (packet && this.onVoice(now, from, packet)) {
+      this.reports.onVoice(now, from, () => (packet.kind === "talk" ? this.listenersOf(from, packet.channelTag) : []));
+    }
+    if (payload[0] === Content.lossReport) this.reports.receive(from, payload);
     if (ack) this.uplink.acknowledge(from, ack);
   }
 
@@ -116,15 +136,22 @@ export class Switchboard {
       // It counts as sent, and is never acknowledged.
       if (!callee || !hears(callee, this.link.self)) return true;
     }
-    return this.link.ask(now, to, encodeVoice(packet), this.group.addressOf(to));
+    return this.link.ask(now, to, this.sender.payloadFor(to, packet), this.group.addressOf(to));
   }
 
   private distribute(now: number, packet: VoicePacket, listeners: readonly StationId[]): void {
-    const payload = encodeVoice(packet);
-    for (const id of listeners) {
-      if (id !== this.link.self) this.link.send(id, payload);
-      else if (this.mayHear(packet)) this.listener.receive(now, id, packet);
-    }
+    const { self } = this.link;
+    this.sender.distribute(packet, listeners);
+    if (listeners.includes(self) && this.mayHear(packet)) this.listener.receive(now, self, packet);
+  }
+
+  private seatedIn(channelTag: number): StationId[] {
+    return [...this.seats.values()].filter((seat) => seat.channelTag === channelTag).map(({ id }) => id);
+  }
+
+  private listenersOf(talker: StationId, channelTag: number): StationId[] {
+    const seats = [...this.seats.values()];
+    return seats.filter((seat) => seat.channelTag === channelTag && hears(seat, talker)).map(({ id }) => id);
   }
 
   /** Returns whether the packet was taken. */

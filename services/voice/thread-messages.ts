@@ -50,7 +50,7 @@ export type ThreadEvent =
   | VoiceEvent
   | SoundEvent
   | Samples
-  | { readonly type: "codec"; readonly build: string; readonly version: string }
+  | { readonly type: "codec"; readonly build: string; readonly version: string; readonly speex: boolean }
   | { readonly type: "listening"; readonly port: number }
   | { readonly type: "dropped"; readonly count: number };
 
@@ -62,7 +62,7 @@ export interface ToThread {
 export type FromThread =
   ThreadEvent | { readonly type: "done"; readonly serial: number; readonly error: string | null };
 
-const FOR_STATION = ["samples", "keyring", "listening", "stranger", "dropped", "codec"] as const;
+const FOR_STATION = ["samples", "keyring", "listening", "stranger", "dropped", "codec", "complexity"] as const;
 
 /** The others concern whoever runs the thread, and change no state. */
 export function isForIntercom(

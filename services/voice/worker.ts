@@ -3,6 +3,7 @@ import { randomBytes } from "node:crypto";
 import { messageOf } from "../../hal/errors.ts";
 import { claimRealTime } from "../../hal/real-time.ts";
 import { loadOpus } from "../audio/opus-load.ts";
+import { loadSpeex } from "../enhance/speex.ts";
 import { keyPairFrom } from "../link/keys.ts";
 import { type Binding, openUdp, type UdpSocket } from "../link/udp.ts";
 import { Devices } from "./devices.ts";
@@ -50,15 +51,18 @@ function reportDrops(): void {
 
 async function start(setup: ThreadSetup): Promise<void> {
   const opus = await loadOpus();
-  tell({ type: "codec", build: opus.build, version: opus.version });
+  const speex = loadSpeex();
+  tell({ type: "codec", build: opus.build, version: opus.version, speex: speex !== null });
   await devices.open(setup.sound);
   engine = new VoiceEngine(performance.now(), {
     ...setup,
     identity: keyPairFrom(setup.secretKey),
     opus,
+    speex,
     input: devices.input,
     output: devices.output,
     random: randomBytes,
+    stopwatch: () => performance.now(),
     transmit: (datagram, to) => socket?.send(datagram, to),
     emit: tell,
   });

@@ -92,7 +92,7 @@ export class Guests {
     const { keyring, settings, binding } = this.lodging();
     if (!keyring) return "this station is in no group yet";
     if (!binding) return "this station has no network";
-    const own = { ...settings, priority: 0, fullDuplex: false, voiceThreshold: null };
+    const own = { ...settings, priority: 0, fullDuplex: false, voiceThreshold: null, source: "live" } as const;
     const [intent, { rulings }] = [intentOf(state), state.group.roster];
     const address = `${binding.host === "0.0.0.0" ? "127.0.0.1" : binding.host}:${binding.port}`;
     voice.spawn();

@@ -66,14 +66,14 @@ test("a change outlives kill -9, and the file keeps its comments, line endings, 
 });
 
 test("a wrong value is refused by its key, and nothing at all is changed", async () => {
-  const [hall, other] = await Promise.all([station().start(), station().start()]);
+  const [hall, other] = await Promise.all([station({ "audio.jitter_min_ms": 200 }).start(), station().start()]);
   const before = fileOf(hall);
   const cases = [
     ["audio.volume", 101, "from 0 to 100"],
     ["audio.volume", { a: 1 }, "must be a whole number"],
     ["audio.volme", 1, 'did you mean "audio.volume"'],
     ["__proto__.x", 1, "unknown key"],
-    ["audio.jitter_min_ms", 450, "must not be above"],
+    ["audio.jitter_max_ms", 100, "must not be above"],
     ["button.pin", 25, "are both GPIO25"],
     ["group.passphrase", "********x", "type the secret again"],
     ["led.on_air_pin", 5, "in the settings file only"],

@@ -109,7 +109,7 @@ test.each([
   ['announce.voice = "-w /etc/x"', "line 1: announce.voice must be a voice of espeak-ng"],
   ["name = 'a'\nNAME = 'b'", "line 2: name is already set in"],
   ["version = 2", "line 1: version says that this file is for a later release"],
-  ["audio.jitter_min_ms = 500", "line 1: audio.jitter_min_ms (500) must not be above"],
+  ["audio.jitter_min_ms = 500\naudio.jitter_max_ms = 400", "line 1: audio.jitter_min_ms (500) must not be above"],
   ["\nname = “Kitchen”", "line 2: name: curly quotes"],
   ['[audio]\ninput = "tone”\nvolume = 3', "line 2: audio.input: curly quotes"],
   ["name = ‘Kitchen’", "line 1: name: curly quotes"],

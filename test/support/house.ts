@@ -3,7 +3,6 @@ import { createHash } from "node:crypto";
 import { panelOptionsOf, wiringOf } from "../../appliance/hardware-settings.ts";
 import { withDefaults } from "../../appliance/settings/schema.ts";
 import { voiceSettingsOf } from "../../appliance/voice-settings.ts";
-import { NullOutput } from "../../hal/audio/generated.ts";
 import { VirtualBoard } from "../../hal/boards/virtual.ts";
 import { loadWasmOpus } from "../../services/audio/opus-wasm.ts";
 import { Intercom } from "../../services/intercom/intercom.ts";
@@ -13,61 +12,32 @@ import { keyPairFrom, stationIdOf } from "../../services/link/keys.ts";
 import { keyringOf } from "../../services/pairing/keyring.ts";
 import { Panel } from "../../services/panel/panel.ts";
 import { VoiceEngine } from "../../services/voice/engine.ts";
+import { Microphone, Speaker } from "./house-sound.ts";
 import { seeded } from "./seeded.ts";
 import { PER_MS } from "./sound.ts";
 
 /** The WASM build gives the same samples on every machine. */
 const opus = await loadWasmOpus();
 
-/** Picks up what is said in the room, whether or not the button is held. */
-class Microphone {
-  sounds = [];
-  position = 0;
-
-  constructor(readonly house) {}
-
-  read(_now, into) {
-    const count = Math.min(into.length, this.house.now * PER_MS - this.position);
-    into.fill(0, 0, count);
-    for (const { start, samples } of this.sounds) {
-      for (let at = 0; at < count; at++) into[at] += samples[this.position + at - start] ?? 0;
-    }
-    this.position += count;
-    return count;
-  }
-
-  discard() {
-    this.position = this.house.now * PER_MS;
-  }
-}
-
-class Speaker extends NullOutput {
-  frames = [];
-
-  constructor(readonly house) {
-    super();
-  }
-
-  write(now, frame) {
-    super.write(now, frame);
-    if (frame.some(Boolean)) this.frames.push({ at: this.house.now, samples: frame.slice() });
-  }
-}
+const SOCKET_DATAGRAMS = 256;
 
 class SimulatedStation {
   engine = null;
   events = [];
+  socket = null;
   /** What the data directory would hold. */
   stored = { preferences: NO_PREFERENCES, rulings: [] };
   work = { encoded: 0, decoded: 0, open: 0 };
 
   constructor(house, address, settings) {
     Object.assign(this, { house, address, microphone: new Microphone(house), speaker: new Speaker(house) });
-    // Cues are off, so that a test of speech can expect silence.
+    // So that a test of speech can expect silence around it, and its very waveform.
     this.settings = withDefaults({
       board: "virtual",
       "group.passphrase": "the house",
+      "audio.input": "alsa:default",
       "audio.tones": false,
+      "audio.enhance": false,
       ...settings,
     });
     this.identity = keyPairFrom(house.random.bytes(32));
@@ -116,12 +86,14 @@ class SimulatedStation {
       intent: intentOf(state),
       rulings: stored.rulings,
       opus: this.countingOpus(),
+      speex: house.speex,
       input: this.microphone,
       output: speaker,
       random: house.random.bytes,
+      stopwatch: () => this.clock,
       transmit: (bytes, to) => house.carry(this.address, to, bytes),
       emit: (event) => {
-        if (event.type === "stranger") this.events.push(event);
+        if (event.type === "stranger" || event.type === "complexity") this.events.push(event);
         else if (event.type === "keyring") this.keyring = event.keyring;
         else intercom.report(event);
       },
@@ -145,6 +117,7 @@ class SimulatedStation {
           this.work[counter]++;
           return codec[method](...parameters);
         },
+        tune: codec.tune,
         release: () => {
           this.work.open--;
           codec.release();
@@ -164,6 +137,16 @@ class SimulatedStation {
 
   suggest(address, configured) {
     this.request({ type: "suggest", address, configured }, () => {});
+  }
+
+  /** Stops the program for that long, as a swap storm or a signal would. Its socket keeps what arrives first. */
+  freeze(ms) {
+    this.socket = [];
+    this.house.after(ms, () => {
+      const waiting = this.socket.slice(0, SOCKET_DATAGRAMS);
+      this.socket = null;
+      for (const datagram of waiting) this.house.deliver(datagram);
+    });
   }
 
   crash() {
@@ -186,7 +169,7 @@ class SimulatedStation {
 
   /** Someone in the room starts to speak. */
   say(samples) {
-    this.microphone.sounds.push({ start: this.house.now * PER_MS, samples });
+    this.microphone.sounds.push({ start: this.microphone.captured, samples });
   }
 
   /** Holds the button for exactly as long as the sound lasts. Returns at once, so talks can overlap. */
@@ -217,7 +200,8 @@ export class House {
   rule = () => true;
   agenda = new Map();
 
-  constructor(seed = 1) {
+  constructor(seed = 1, speex = null) {
+    this.speex = speex;
     this.random = seeded(seed);
   }
 
@@ -283,7 +267,8 @@ export class House {
   deliver({ from, to, bytes }) {
     const station = this.stations.find(({ address }) => address === to);
     if (!station?.engine) return;
-    station.engine.receive(station.clock, bytes, from);
+    if (station.socket) station.socket.push({ from, to, bytes });
+    else station.engine.receive(station.clock, bytes, from);
     station.dueAt = 0;
   }
 
@@ -293,7 +278,8 @@ export class House {
       for (const action of this.agenda.get(this.now) ?? []) action();
       this.agenda.delete(this.now);
       for (const station of this.stations) {
-        if (station.engine && station.dueAt <= station.clock) station.dueAt = station.engine.advance(station.clock);
+        if (station.engine && !station.socket && station.dueAt <= station.clock)
+          station.dueAt = station.engine.advance(station.clock);
       }
       // Lets promises settle, as the event loop would.
       await null;
@@ -327,8 +313,8 @@ export class House {
 }
 
 /** A settled house whose stations started one after the other, so the first is the mixer and the host. */
-export async function houseOf(plans, seed = 1) {
-  const house = new House(seed);
+export async function houseOf(plans, seed = 1, speex = null) {
+  const house = new House(seed, speex);
   const stations = {};
   for (const [name, settings] of Object.entries(plans)) {
     stations[name] = house.add(name, settings);

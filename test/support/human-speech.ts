@@ -29,6 +29,17 @@ function sentence(number) {
 export const LONG_SENTENCE = sentence("0870");
 export const SENTENCE = sentence("0880");
 export const OTHER_SENTENCE = sentence("0930");
+/** All five sentences, with pauses: some 25 s. */
+export const READING = concat(["0870", "0880", "0890", "0920", "0930"].flatMap((each) => [sentence(each), silence(500)]));
+
+function phrase(number) {
+  const samples = samplesOf(readWav(`${FOLDER}/../cards/${number}.wav`));
+  removeRumble(samples);
+  return samples;
+}
+
+/** Someone else, who names playing cards for some 10 s. */
+export const OTHER_VOICE = concat(["001", "002", "003", "004", "005"].map(phrase));
 
 /** Traces the pieces whose waveform Opus keeps. It replaces a hiss, such as an s, with another that only sounds the same. */
 export function traceSpeech(spoken, heard, maxDelayMs = 1000) {

@@ -37,6 +37,19 @@ export function babble(seed, ms) {
   });
 }
 
+export function noise(seed, ms, rms) {
+  const bytes = seeded(seed).bytes(ms * PER_MS);
+  return Float32Array.from(bytes, (byte) => (byte - 127.5) * (rms / 73.9));
+}
+
+export function scaled(samples, gain) {
+  return samples.map((sample) => sample * gain);
+}
+
+export function decibels(ratio) {
+  return 20 * Math.log10(ratio);
+}
+
 export function during(samples, fromMs, toMs = Number.POSITIVE_INFINITY) {
   return samples.subarray(Math.round(fromMs * PER_MS), Math.round(toMs * PER_MS));
 }
@@ -77,6 +90,17 @@ export function largestStep(samples) {
   return samples.reduce((most, sample, at) => (at === 0 ? 0 : Math.max(most, Math.abs(sample - samples[at - 1]))), 0);
 }
 
+/**
+ * The largest third difference, which low tones hardly have. Opus on such a tone stays under 0.005, and a step
+ * gives twice its height.
+ */
+export function sharpest(samples) {
+  let most = 0;
+  for (let at = 3; at < samples.length; at++)
+    most = Math.max(most, Math.abs(samples[at] - 3 * samples[at - 1] + 3 * samples[at - 2] - samples[at - 3]));
+  return most;
+}
+
 function decimate(samples) {
   const resampler = new Resampler(48_000, 8000);
   resampler.push(concat([samples, silence(10)]));
@@ -106,12 +130,18 @@ function bestMatch(piece, heard, from, to) {
  */
 export function trace(spoken, heard, maxDelayMs = 400, pieceMs = 40) {
   const [reference, recording] = [decimate(spoken), decimate(heard)];
+  // Stretching leaves sound at any delay, also one between two samples of the recording.
+  let between = null;
   const size = pieceMs * 8;
   const pieces = [];
   for (let from = 0; from + size <= reference.length; from += size) {
     const piece = reference.subarray(from, from + size);
     if (level(piece) < 0.01) continue;
-    const { score, at } = bestMatch(piece, recording, from, from + maxDelayMs * 8);
+    let { score, at } = bestMatch(piece, recording, from, from + maxDelayMs * 8);
+    if (score > 0.6 && score < 0.97) {
+      between ??= [2, 4].map((shift) => decimate(heard.subarray(shift)));
+      score = Math.max(score, ...between.map((shifted) => bestMatch(piece, shifted, Math.max(0, at - 1), at).score));
+    }
     pieces.push({ spokenMs: from / 8, heardMs: at / 8, delayMs: (at - from) / 8, score });
   }
   return pieces;

@@ -23,6 +23,8 @@ export class StationProcess {
       "group.passphrase": PASSPHRASE,
       "web.token": TOKEN,
       "audio.tones": false,
+      // Tests judge sound by its waveform, and their tones would be taken for noise.
+      "audio.enhance": false,
       ...settings,
     };
   }

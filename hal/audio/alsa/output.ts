@@ -1,15 +1,17 @@
 import { OutputConverter } from "../convert.ts";
 import { type AudioOutput, FRAME_MS } from "../device.ts";
 import { Pcm } from "./pcm.ts";
+import { Reserve } from "./reserve.ts";
 
-/** The least sound kept in the device. Each underrun adds a frame to it, as far as the buffer allows. */
-const RESERVE_MS = 15;
+/** The least sound kept in the device. */
+const LEAST_RESERVE_MS = 10;
 /** ALSA's null and file devices never fill up, so no device may run more than this much ahead of our clock. */
 const MAX_SPEED = 1.01;
 
 export class AlsaOutput implements AudioOutput {
   private readonly pcm: Pcm;
   private readonly converter: OutputConverter;
+  private readonly reserve = new Reserve();
   private notBefore = Number.NEGATIVE_INFINITY;
 
   constructor(name: string, onDropout: () => void) {
@@ -20,7 +22,9 @@ export class AlsaOutput implements AudioOutput {
   dueAt(now: number): number {
     const { pcm } = this;
     const queued = pcm.bufferBlocks - pcm.available(now);
-    const wanted = Math.max(pcm.blocksIn(RESERVE_MS), 2 * pcm.periodBlocks) + pcm.blocksIn(pcm.restarts * FRAME_MS);
+    const wanted =
+      Math.max(pcm.blocksIn(LEAST_RESERVE_MS), 2 * pcm.periodBlocks) +
+      pcm.blocksIn(this.reserve.extraMs(now, pcm.restarts));
     const reserve = Math.max(0, Math.min(wanted, pcm.bufferBlocks - pcm.blocksIn(FRAME_MS) - 1));
     return Math.max(this.notBefore, now + (1000 * (queued - reserve)) / pcm.format.rate);
   }

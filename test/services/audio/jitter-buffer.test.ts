@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import fc from "fast-check";
-import { JitterBuffer } from "../../../services/audio/jitter-buffer.ts";
 import { Listener } from "../../../services/audio/listener.ts";
 import { loadWasmOpus } from "../../../services/audio/opus-wasm.ts";
+import { JitterBuffer } from "../../../services/audio/playout/jitter-buffer.ts";
 import { babble, concat, during, share, trace } from "../../support/sound.ts";
 
 function drain(buffer) {

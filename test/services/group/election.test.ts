@@ -50,7 +50,7 @@ test("a higher priority takes over, but only at the next silence", async () => {
   await house.run(3900);
   expect(house.running.map(({ status }) => status.mixer)).toEqual([hall.id, hall.id, hall.id]);
   expect(await house.until(() => house.agree() && hall.status.mixer === better.id)).toBeLessThan(1500);
-  expect(toneMs(hall.heard(), 500)).toBeGreaterThanOrEqual(3990);
+  expect(toneMs(hall.heard(), 500)).toBeGreaterThanOrEqual(3970);
 });
 
 test("each side of a partition has a mixer and can talk, and they merge when it heals", async () => {

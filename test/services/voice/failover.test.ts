@@ -34,7 +34,8 @@ test.each([0, 11, 23])("two talkers both carry on through the standby, within 30
   await house.run(3500);
   for (const hz of [500, 1500]) {
     expect(toneMs(during(study.heard(), 1000, 2000), hz)).toBeGreaterThanOrEqual(700);
-    expect(toneMs(study.heard(), hz)).toBeWithin(3950, 4150);
+    // The time that the gap added is won back by playing faster.
+    expect(toneMs(study.heard(), hz)).toBeWithin(3850, 4150);
   }
 });
 

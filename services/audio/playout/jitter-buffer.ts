@@ -1,4 +1,4 @@
-import { ahead, wrap } from "./sequence.ts";
+import { ahead, wrap } from "../sequence.ts";
 
 /** 1.28 s. A power of two, so that slots line up across the wrap-around. */
 const SLOTS = 128;
@@ -10,10 +10,20 @@ export class JitterBuffer<Frame> {
   /** Frames from the head to the newest, holes included. */
   depth = 0;
   private readonly slots = new Array<Frame | undefined>(SLOTS).fill(undefined);
+  private readonly seen = new Int32Array(SLOTS).fill(-1);
   private begun = false;
 
-  /** A duplicate, or a frame whose turn has passed, is dropped. One too far ahead pushes the oldest out. */
-  insert(sequence: number, frame: Frame): void {
+  beginAt(sequence: number): void {
+    this.head = sequence;
+    this.begun = true;
+    for (let back = 1; back <= SLOTS; back++) this.seen[wrap(sequence - back) % SLOTS] = wrap(sequence - back);
+  }
+
+  /**
+   * A duplicate, or a frame whose turn has passed, is dropped. One too far ahead pushes the oldest out.
+   * Returns whether the frame is new, be it in time or not.
+   */
+  insert(sequence: number, frame: Frame): boolean {
     let offset = ahead(sequence, this.head);
     if (!this.begun && (this.depth === 0 || (offset < 0 && this.depth - offset <= SLOTS))) {
       // Until playing begins, an earlier frame may still overtake the first to arrive.
@@ -21,10 +31,13 @@ export class JitterBuffer<Frame> {
       this.head = sequence;
       offset = 0;
     }
-    if (offset < 0) return;
+    if (this.depth - offset > SLOTS || this.seen[sequence % SLOTS] === sequence) return false;
+    this.seen[sequence % SLOTS] = sequence;
+    if (offset < 0) return true;
     if (offset >= SLOTS) this.skip(offset - SLOTS + 1);
-    this.slots[sequence % SLOTS] ??= frame;
+    this.slots[sequence % SLOTS] = frame;
     this.depth = Math.max(this.depth, ahead(sequence, this.head) + 1);
+    return true;
   }
 
   /** Undefined is a hole. */

@@ -1,0 +1,48 @@
+import { type AudioInput, FRAME_SAMPLES } from "../../hal/audio/device.ts";
+import type { Enhancer } from "../enhance/enhancer.ts";
+
+/** What a pipe can hold. */
+export const MAX_BACKLOG_FRAMES = 70;
+
+/** Gathers a microphone's sound into frames. */
+export class Capture {
+  readonly frame = new Float32Array(FRAME_SAMPLES);
+  /** Samples of the frame so far. */
+  filled = 0;
+  enhancer: Enhancer | null = null;
+
+  constructor(private readonly input: AudioInput) {}
+
+  /** Returns whether the frame is full. The next call then begins another. */
+  next(now: number): boolean {
+    this.filled += this.input.read(now, this.frame.subarray(this.filled));
+    if (this.filled < FRAME_SAMPLES) return false;
+    this.filled = 0;
+    return true;
+  }
+
+  /** Throws away all that was captured until now. An echo canceller must keep count of it, and learns from it first. */
+  skip(now: number): void {
+    const { enhancer } = this;
+    for (let count = 0; enhancer?.cancelsEcho && count < MAX_BACKLOG_FRAMES; count++) {
+      if (!this.next(now)) return;
+      enhancer.overhear(this.frame);
+    }
+    this.drop(now);
+  }
+
+  /** As `skip`, for a backlog that is not worth reading. */
+  drop(now: number): void {
+    this.input.discard(now);
+    this.filled = 0;
+  }
+
+  /** Copies the frame so far, and returns its length. With a canceller that is none: its echo is still in it. */
+  takeRest(into: Float32Array): number {
+    if (this.enhancer?.cancelsEcho) return 0;
+    const { filled } = this;
+    into.set(this.frame.subarray(0, filled));
+    this.filled = 0;
+    return filled;
+  }
+}

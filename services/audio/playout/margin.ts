@@ -1,0 +1,35 @@
+/** Half a minute of speech, in the blocks of `Timing`. */
+const REMEMBERED = 120;
+/** This many peaks are passed over, so that a freeze or a change of mixer costs no lasting delay. */
+const OUTLIERS = 3;
+/** Assumed until two seconds of speech have shown what the link is like. */
+const UNKNOWN = { blocks: 8, jitterMs: 20 };
+
+export interface JitterBounds {
+  /** The least time for which a frame waits for stragglers. */
+  readonly minMs: number;
+  /** A delay up to this is worked off without losing a word; at more, the backlog is dropped. */
+  readonly maxMs: number;
+}
+
+/** How long frames must wait on one link. It outlives a talk, so that the next starts with the right delay. */
+export class Margin {
+  ms: number;
+  private readonly peaks: number[] = [];
+
+  constructor(readonly bounds: JitterBounds) {
+    this.ms = this.bounded(UNKNOWN.jitterMs);
+  }
+
+  /** Takes how late the latest frame of a block was. */
+  learn(peakMs: number): void {
+    const { peaks } = this;
+    if (peaks.push(peakMs) > REMEMBERED) peaks.shift();
+    const usual = peaks.toSorted((a, b) => b - a)[OUTLIERS] ?? 0;
+    this.ms = this.bounded(peaks.length < UNKNOWN.blocks ? Math.max(usual, UNKNOWN.jitterMs) : usual);
+  }
+
+  private bounded(ms: number): number {
+    return Math.max(this.bounds.minMs, Math.min(ms, this.bounds.maxMs / 2));
+  }
+}

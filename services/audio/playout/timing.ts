@@ -1,0 +1,91 @@
+import { FRAME_MS } from "../../../hal/audio/device.ts";
+import { ahead } from "../sequence.ts";
+import type { Margin } from "./margin.ts";
+
+const BLOCK_MS = 250;
+/** Short enough to follow the drift of a clock, long enough to hold a frame that met no queue. */
+const BLOCKS = 4;
+const TICKS_PER_WINDOW = 20;
+/** Timers are no finer than this. */
+const TOLERANCE_MS = 1;
+
+export interface Verdict {
+  /** 1 if a frame of delay is spare, and -1 if the margin is not kept. */
+  readonly direction: -1 | 0 | 1;
+  /** Whether it is worth a change to the speech itself, if no pause comes. */
+  readonly pressing: boolean;
+}
+
+export const KEEP: Verdict = { direction: 0, pressing: false };
+
+/** A frame's transit is its arrival less its place in the stream. The clocks differ, so only changes of it count. */
+interface Block {
+  readonly since: number;
+  fastest: number;
+  slowest: number;
+  /** By how much a frame was slower than the fastest before it. */
+  peak: number;
+}
+
+/** Compares when one stream's frames arrive with when they are played. Jitter and drift both show in that. */
+export class Timing {
+  private readonly blocks: Block[] = [];
+  private placeMs = 0;
+  private ticks = 0;
+  /** The phase of the speaker's clock in this window and the one before. A tick can be late but never early. */
+  private phases = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
+
+  constructor(
+    private sequence: number,
+    private readonly margin: Margin,
+  ) {}
+
+  /** For a frame that had not arrived before. */
+  arrived(now: number, sequence: number): void {
+    this.placeMs = this.placeOf(sequence);
+    this.sequence = sequence;
+    const transit = now - this.placeMs;
+    let block = this.blocks.at(-1);
+    if (!block || now - block.since >= BLOCK_MS) {
+      this.teachMargin();
+      block = { since: now, fastest: transit, slowest: transit, peak: 0 };
+      if (this.blocks.push(block) > BLOCKS) this.blocks.shift();
+    }
+    block.fastest = Math.min(block.fastest, transit);
+    block.slowest = Math.max(block.slowest, transit);
+    block.peak = Math.max(block.peak, transit - this.fastest());
+  }
+
+  /** The speaker takes a frame. It `continues` if it also took the one before from this stream. */
+  tick(now: number, continues: boolean): void {
+    const { phases } = this;
+    if (!continues) phases.fill(Number.POSITIVE_INFINITY);
+    if (++this.ticks % TICKS_PER_WINDOW === 0) this.phases = [Number.POSITIVE_INFINITY, phases[0]];
+    this.phases[0] = Math.min(this.phases[0], now - this.ticks * FRAME_MS);
+  }
+
+  /** Given the frame that this tick needs. */
+  verdict(sequence: number): Verdict {
+    const played = Math.min(this.phases[0], this.phases[1]) + this.ticks * FRAME_MS - this.placeOf(sequence);
+    const wanted = this.fastest() + this.margin.ms;
+    const lackMs = wanted - TOLERANCE_MS - played;
+    const spareMs = played - FRAME_MS - this.blocks.reduce((most, block) => Math.max(most, block.slowest), wanted);
+    if (lackMs <= 0 && spareMs < 0) return KEEP;
+    return { direction: lackMs > 0 ? -1 : 1, pressing: Math.max(lackMs, spareMs) >= this.margin.ms / 3 };
+  }
+
+  private fastest(): number {
+    return this.blocks.reduce((least, { fastest }) => Math.min(least, fastest), Number.POSITIVE_INFINITY);
+  }
+
+  private placeOf(sequence: number): number {
+    return this.placeMs + FRAME_MS * ahead(sequence, this.sequence);
+  }
+
+  /** A delay that the next block did not make up is no jitter: the talker's input stalled, and went on from there. */
+  private teachMargin(): void {
+    if (this.blocks.length < 2) return;
+    const [block, next] = this.blocks.slice(-2);
+    this.margin.learn(Math.max(0, Math.min(block.peak, block.slowest - next.fastest)));
+  }
+}

@@ -1,0 +1,46 @@
+import { FRAME_SAMPLES, SAMPLES_PER_MS } from "../../hal/audio/device.ts";
+import { ECHO_TAIL_SAMPLES } from "./speex.ts";
+
+const CAPACITY = 1 << 15;
+/** A frame's echo comes at least this long after it was written, so it may wait that long here. */
+const MAX_LEAD = 20 * SAMPLES_PER_MS;
+/** Two seconds. A lead that lasts so long is no hiccup: the microphone lost sound, or its clock is slower. */
+const WATCH_FRAMES = 200;
+
+/**
+ * What the speaker played, handed out in step with the microphone. The canceller must learn the room again whenever
+ * that step changes, so it changes only when the queue runs empty or the echo would come first.
+ */
+export class Reference {
+  private readonly queue = new Float32Array(CAPACITY);
+  private written = 0;
+  private taken = 0;
+  private soundEndsAt = Number.NEGATIVE_INFINITY;
+  private leastLead = CAPACITY;
+  private watched = 0;
+
+  /** Whether the frame last taken can have an echo. */
+  get isSounding(): boolean {
+    return this.taken - this.soundEndsAt < ECHO_TAIL_SAMPLES + FRAME_SAMPLES;
+  }
+
+  add(frame: Float32Array, hasSound: boolean): void {
+    for (let index = 0; index < FRAME_SAMPLES; index++) this.queue[(this.written + index) % CAPACITY] = frame[index];
+    this.written += FRAME_SAMPLES;
+    if (hasSound) this.soundEndsAt = this.written;
+    if (this.written - this.taken > CAPACITY) this.taken = this.written - FRAME_SAMPLES;
+  }
+
+  take(frame: Float32Array): void {
+    if (this.taken === this.written) {
+      frame.fill(0);
+      return;
+    }
+    for (let index = 0; index < FRAME_SAMPLES; index++) frame[index] = this.queue[(this.taken + index) % CAPACITY];
+    this.taken += FRAME_SAMPLES;
+    this.leastLead = Math.min(this.leastLead, this.written - this.taken);
+    if (++this.watched < WATCH_FRAMES) return;
+    if (this.leastLead >= MAX_LEAD) this.taken += this.leastLead;
+    [this.watched, this.leastLead] = [0, CAPACITY];
+  }
+}

@@ -1,0 +1,38 @@
+import { Redundancy } from "../audio/loss/redundancy.ts";
+import type { LossReports } from "../audio/loss/reports.ts";
+import { encodeVoice, type VoicePacket } from "../audio/voice-packet.ts";
+import type { StationId } from "../link/keys.ts";
+import type { Link } from "../link/link.ts";
+
+/** Puts voice packets on the link, each with the redundancy that its receiver needs. */
+export class Sender {
+  private readonly redundancy = new Redundancy();
+
+  constructor(
+    private readonly link: Link,
+    private readonly reports: LossReports,
+  ) {}
+
+  /** Later packets of its stream can then repeat its frames. */
+  remember(packet: VoicePacket): void {
+    this.redundancy.remember(packet);
+  }
+
+  payloadFor(id: StationId, packet: VoicePacket): Buffer {
+    const { redundancy, reports } = this;
+    return encodeVoice(redundancy.extend(packet, reports.repeatedFramesFor(id, packet.frames.length)));
+  }
+
+  /** Listeners with like links share one payload. */
+  distribute(packet: VoicePacket, listeners: readonly StationId[]): void {
+    const payloads: Buffer[] = [];
+    const packetFrames = this.redundancy.newFramesIn(packet);
+    for (const id of listeners) {
+      if (id === this.link.self) continue;
+      const repeats = this.reports.repeatedFramesFor(id, packetFrames);
+      payloads[repeats] ??= encodeVoice(this.redundancy.extend(packet, repeats));
+      this.link.send(id, payloads[repeats]);
+    }
+    this.remember(packet);
+  }
+}
