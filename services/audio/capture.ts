@@ -10,6 +10,8 @@ export class Capture {
   /** Samples of the frame so far. */
   filled = 0;
   enhancer: Enhancer | null = null;
+  /** The frame holds sound that was to be thrown away. */
+  private tainted = false;
 
   constructor(private readonly input: AudioInput) {}
 
@@ -18,14 +20,20 @@ export class Capture {
     this.filled += this.input.read(now, this.frame.subarray(this.filled));
     if (this.filled < FRAME_SAMPLES) return false;
     this.filled = 0;
-    return true;
+    if (!this.tainted) return true;
+    this.tainted = false;
+    this.enhancer?.overhear(this.frame);
+    return this.next(now);
   }
 
   /** Throws away all that was captured until now. An echo canceller must keep count of it, and learns from it first. */
   skip(now: number): void {
     const { enhancer } = this;
     for (let count = 0; enhancer?.cancelsEcho && count < MAX_BACKLOG_FRAMES; count++) {
-      if (!this.next(now)) return;
+      if (!this.next(now)) {
+        this.tainted = this.filled > 0;
+        return;
+      }
       enhancer.overhear(this.frame);
     }
     this.drop(now);
@@ -34,12 +42,12 @@ export class Capture {
   /** As `skip`, for a backlog that is not worth reading. */
   drop(now: number): void {
     this.input.discard(now);
-    this.filled = 0;
+    [this.filled, this.tainted] = [0, false];
   }
 
   /** Copies the frame so far, and returns its length. With a canceller that is none: its echo is still in it. */
   takeRest(into: Float32Array): number {
-    if (this.enhancer?.cancelsEcho) return 0;
+    if (this.tainted || this.enhancer?.cancelsEcho) return 0;
     const { filled } = this;
     into.set(this.frame.subarray(0, filled));
     this.filled = 0;

@@ -1,3 +1,5 @@
+import { SAMPLES_PER_MS } from "../../hal/audio/device.ts";
+
 /** Below this level the soft clipper changes nothing. */
 const KNEE = 0.7;
 const SETTLE_FACTOR = 0.97;
@@ -18,6 +20,11 @@ export function ramp(frame: Float32Array, from: number, to: number): void {
   if (from === 1 && to === 1) return;
   const step = (to - from) / frame.length;
   for (let index = 0; index < frame.length; index++) frame[index] *= from + step * (index + 1);
+}
+
+/** For the start of a talk, since a press can fall in the middle of a sound. */
+export function fadeIn(samples: Float32Array): void {
+  ramp(samples.subarray(0, 2 * SAMPLES_PER_MS), 0, 1);
 }
 
 /**

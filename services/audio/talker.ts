@@ -2,7 +2,7 @@ import { FRAME_MS, FRAME_SAMPLES, SAMPLES_PER_MS } from "../../hal/audio/device.
 import { TokenBucket } from "../common/token-bucket.ts";
 import type { StationId } from "../link/keys.ts";
 import { type Capture, MAX_BACKLOG_FRAMES } from "./capture.ts";
-import { ramp, settle } from "./dsp.ts";
+import { fadeIn, settle } from "./dsp.ts";
 import type { Format } from "./loss/format.ts";
 import { COMPLEXITY, type Encoder, type Opus } from "./opus.ts";
 import { wrap } from "./sequence.ts";
@@ -17,8 +17,6 @@ const FRAME_RATE = { perSecond: 100.2, burst: 15 };
 const IDLE_SKIP_MS = { soonest: 15, latest: 40 };
 /** If we did not run for this long, what the input holds is stale, and would stay as delay for the rest of the talk. */
 const FROZEN_MS = 1000;
-/** A press can fall in the middle of a sound. */
-const FADE_IN_SAMPLES = 2 * SAMPLES_PER_MS;
 
 export interface TalkPlan {
   /** The station of a private call, or null for the channel. */
@@ -78,10 +76,7 @@ export class Talker {
   open(now: number, plan: TalkPlan, cause: Cause): void {
     const { capture, opus, activation } = this.options;
     const leadIn = activation?.takeLeadIn() ?? [];
-    if (cause !== "voice") {
-      capture.skip(now);
-      capture.frame.fill(0);
-    }
+    if (cause !== "voice") capture.skip(now);
     this.pace = new TokenBucket(FRAME_RATE);
     this.ranAt = now;
     this.talkNumber = wrap(this.talkNumber + 1);
@@ -144,7 +139,6 @@ export class Talker {
 
   /** A frame is `fresh` if it comes straight from the microphone. */
   private encode(now: number, talk: Talk, frame: Float32Array, fresh: boolean): void {
-    if (talk.last === null) ramp(frame.subarray(0, FADE_IN_SAMPLES), 0, 1);
     this.options.onFrame(frame);
     this.enhance(talk, frame, fresh);
     const { bitrate, framesPerPacket } = talk.format();
@@ -155,9 +149,13 @@ export class Talker {
 
   private enhance(talk: Talk, frame: Float32Array, fresh: boolean): void {
     const { enhancer } = this.options.capture;
+    if (enhancer && talk.cause !== "test") {
+      talk.last = enhancer.enhance(frame, fresh);
+      return;
+    }
+    if (fresh) enhancer?.overhear(frame);
+    if (talk.last === null) fadeIn(frame);
     talk.last = frame[FRAME_SAMPLES - 1];
-    if (enhancer && talk.cause !== "test") talk.last = enhancer.enhance(frame, fresh);
-    else if (fresh) enhancer?.overhear(frame);
   }
 
   private send(now: number, talk: Talk, end: boolean): void {

@@ -1,7 +1,9 @@
 import { FRAME_SAMPLES } from "../../hal/audio/device.ts";
 import { FULL_SCALE } from "../../hal/audio/streamed.ts";
+import { fadeIn } from "../audio/dsp.ts";
 import { HighPass } from "./high-pass.ts";
 import { HowlGuard } from "./howl-guard.ts";
+import { NoiseFloor } from "./noise-floor.ts";
 import { Reference } from "./reference.ts";
 import { BLOCK_SAMPLES, type Processor, type Speex } from "./speex.ts";
 
@@ -23,9 +25,11 @@ export class Enhancer {
   private readonly processor: Processor | null;
   private readonly reference: Reference | null;
   private readonly highPass = new HighPass();
+  private readonly noise = new NoiseFloor();
   private readonly guard = new HowlGuard();
   private readonly played = new Float32Array(FRAME_SAMPLES);
   private readonly blocks = [new Int16Array(BLOCK_SAMPLES), new Int16Array(BLOCK_SAMPLES)];
+  private resting = true;
 
   constructor(speex: Speex | null, cancelsEcho: boolean) {
     this.processor = speex?.() ?? null;
@@ -37,8 +41,8 @@ export class Enhancer {
     return this.reference !== null;
   }
 
-  notePlayed(frame: Float32Array, hasSound: boolean): void {
-    this.reference?.add(frame, hasSound);
+  notePlayed(frame: Float32Array): void {
+    this.reference?.add(frame);
   }
 
   /** For a captured frame that stays in the room. The canceller learns from it, and is ready at the press. */
@@ -59,11 +63,15 @@ export class Enhancer {
     for (let at = 0; at < FRAME_SAMPLES; at += BLOCK_SAMPLES) {
       const samples = frame.subarray(at, at + BLOCK_SAMPLES);
       if (fresh && this.reference) fromBlock(this.cancelEcho(frame, at), samples);
+      if (this.resting) fadeIn(samples);
+      this.resting = false;
       last = samples[BLOCK_SAMPLES - 1];
       this.highPass.apply(samples);
       guard.hear(samples);
       if (!processor) continue;
-      processor.polish(toBlock(samples, this.blocks[0]));
+      // The gain control would take noise, or what is left of an echo, for a distant talker.
+      const isSpeech = fresh && this.noise.hear(samples) && !this.reference?.isSounding;
+      processor.polish(toBlock(samples, this.blocks[0]), !isSpeech);
       fromBlock(this.blocks[0], samples);
     }
     guard.apply(frame, processor?.gainDb() ?? 0);
@@ -72,9 +80,10 @@ export class Enhancer {
 
   /** The talk has ended, and the next must hold nothing of it. */
   rest(): void {
+    this.resting = true;
     this.highPass.reset();
     this.guard.rest();
-    for (let count = 0; count < 2; count++) this.processor?.polish(this.blocks[0].fill(0));
+    for (let count = 0; count < 2; count++) this.processor?.polish(this.blocks[0].fill(0), true);
   }
 
   release(): void {

@@ -4,10 +4,10 @@ import { likeness, remains, Spectrum } from "./spectrum.ts";
 
 const STEP_FRAMES = 5;
 /** A sound is suspect if it keeps its frequencies for longer than a vowel does, and fades slower than a room's echo. */
-const SUSPECT = { steps: +(process.env.ST ?? 7), likeness: +(process.env.LK ?? 0.6), remains: 0.1, level: 0.005 };
-const CUT_DB = 9;
-const STEPS_PER_CUT = 6;
-const MAX_CUTS = 3;
+const SUSPECT = { steps: 7, likeness: 0.6, remains: 0.1, level: 0.005 };
+const CUT_DB = 6;
+const STEPS_PER_CUT = 4;
+const MAX_CUTS = 5;
 /** A sound that falls to this share of its power after a cut came from our own microphone. */
 const FED_BACK = 0.25;
 /** In time on air. The other station may have been a phone, which has left the room. */

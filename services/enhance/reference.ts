@@ -1,6 +1,9 @@
 import { FRAME_SAMPLES, SAMPLES_PER_MS } from "../../hal/audio/device.ts";
+import { rms } from "../audio/dsp.ts";
 import { ECHO_TAIL_SAMPLES } from "./speex.ts";
 
+/** The hiss of someone who holds the button and says nothing. */
+const QUIET = 0.002;
 const CAPACITY = 1 << 15;
 /** A frame's echo comes at least this long after it was written, so it may wait that long here. */
 const MAX_LEAD = 20 * SAMPLES_PER_MS;
@@ -24,10 +27,10 @@ export class Reference {
     return this.taken - this.soundEndsAt < ECHO_TAIL_SAMPLES + FRAME_SAMPLES;
   }
 
-  add(frame: Float32Array, hasSound: boolean): void {
+  add(frame: Float32Array): void {
     for (let index = 0; index < FRAME_SAMPLES; index++) this.queue[(this.written + index) % CAPACITY] = frame[index];
     this.written += FRAME_SAMPLES;
-    if (hasSound) this.soundEndsAt = this.written;
+    if (rms(frame) > QUIET) this.soundEndsAt = this.written;
     if (this.written - this.taken > CAPACITY) this.taken = this.written - FRAME_SAMPLES;
   }
 

@@ -4,7 +4,7 @@ import { SAMPLE_RATE, SAMPLES_PER_MS } from "../../hal/audio/device.ts";
 /** The preprocessor delays sound by one block, so a block is half a frame. */
 export const BLOCK_SAMPLES = 5 * SAMPLES_PER_MS;
 /** Covers the sound card's buffers, and a living room's echo until it is some 30 dB down. */
-export const ECHO_TAIL_SAMPLES = 250 * SAMPLES_PER_MS;
+export const ECHO_TAIL_SAMPLES = 200 * SAMPLES_PER_MS;
 
 // speex_preprocess.h and speex_echo.h
 const SET = { agc: 2, noiseSuppress: 18, echoSuppress: 20, echoSuppressActive: 22, echoState: 24 } as const;
@@ -15,13 +15,14 @@ const ECHO_SET_SAMPLING_RATE = 24;
 /** In dB, but for the switch and the target, which is of 32768. */
 const TUNING = [
   [SET.agc, 1],
-  [SET_AGC.target, 16_000],
+  [SET_AGC.target, 13_000],
   [SET_AGC.maxGain, 26],
-  [SET_AGC.increment, 30],
-  [SET.noiseSuppress, -18],
+  [SET.noiseSuppress, -20],
   [SET.echoSuppress, -60],
   [SET.echoSuppressActive, -30],
 ];
+
+const RISE_DB_PER_S = 30;
 
 const FUNCTIONS = {
   speex_preprocess_state_init: { args: ["i32", "i32"], returns: "ptr" },
@@ -40,8 +41,8 @@ export interface Processor {
   gainDb(): number;
   /** `played` went to the speaker no later than its echo can be in `block`. */
   cancelEcho(block: Int16Array, played: Int16Array): void;
-  /** Suppresses noise and what is left of the echo, and controls the gain. */
-  polish(block: Int16Array): void;
+  /** Suppresses noise and what is left of the echo, and controls the gain, which with `holdGain` can only fall. */
+  polish(block: Int16Array, holdGain: boolean): void;
   release(): void;
 }
 
@@ -74,7 +75,10 @@ export function loadSpeex(): Speex | null {
         lib.speex_echo_cancellation(echo, block, played, cancelled);
         block.set(cancelled);
       },
-      polish: (block) => void lib.speex_preprocess_run(state, block),
+      polish(block: Int16Array, holdGain: boolean): void {
+        lib.speex_preprocess_ctl(state, SET_AGC.increment, value.fill(holdGain ? 0 : RISE_DB_PER_S));
+        lib.speex_preprocess_run(state, block);
+      },
       release(): void {
         lib.speex_preprocess_state_destroy(state);
         if (echo) lib.speex_echo_state_destroy(echo);

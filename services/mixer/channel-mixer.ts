@@ -49,8 +49,9 @@ export class ChannelMixer {
   }
 
   /** `ended` is also true for a packet that the end marker overtook, which must not open the talk again. */
-  receive(now: number, packet: VoicePacket, ended: boolean): void {
-    const voice = this.voiceOf(now, packet);
+  receive(now: number, arrived: VoicePacket, ended: boolean): void {
+    const voice = this.voiceOf(now, arrived);
+    const packet = voice.trim(arrived);
     voice.ended = ended;
     voice.receive(now, packet, this.mixes.size > 0);
     this.forward(now, packet, this.forwarded.get(voice) ?? []);

@@ -3,7 +3,7 @@ import type { Margin } from "../audio/playout/margin.ts";
 import { Player, STREAM_TIMEOUT_MS } from "../audio/playout/player.ts";
 import { framePool } from "../audio/pool.ts";
 import { ahead } from "../audio/sequence.ts";
-import { type Source, sequenceAfter, type VoicePacket } from "../audio/voice-packet.ts";
+import { type Source, sequenceAfter, sourcesAt, type VoicePacket } from "../audio/voice-packet.ts";
 import type { StationId } from "../link/keys.ts";
 import { Gate } from "./gate.ts";
 
@@ -27,8 +27,8 @@ export class Voice {
   private player: Player | null = null;
   private readonly gate: Gate;
   private heardAt = 0;
-  /** Listeners have been forwarded the frames before this one. */
-  private forwardedTo: number | null = null;
+  /** The number after the newest frame. */
+  private receivedTo: number;
 
   constructor(
     first: VoicePacket,
@@ -36,20 +36,24 @@ export class Voice {
   ) {
     this.id = first.sources[0].id;
     this.talk = first.stream;
+    this.receivedTo = first.sequence;
     this.gate = new Gate(options.gateThreshold);
+  }
+
+  /** Takes off the frames that the talker repeated in vain. Each listener's link has its own need of that. */
+  trim(packet: VoicePacket): VoicePacket {
+    const { receivedTo } = this;
+    if (ahead(sequenceAfter(packet), receivedTo) < 0) return packet;
+    this.receivedTo = sequenceAfter(packet);
+    const known = ahead(receivedTo, packet.sequence);
+    if (known <= 0) return packet;
+    return { ...packet, sequence: receivedTo, sources: sourcesAt(packet, known), frames: packet.frames.slice(known) };
   }
 
   receive(now: number, packet: VoicePacket, mixed: boolean): void {
     this.heardAt = now;
-    if (!mixed) {
-      const after = sequenceAfter(packet);
-      if (ahead(after, this.forwardedTo ?? after) >= 0) this.forwardedTo = after;
-      return;
-    }
-    if (!this.player) {
-      this.player = new Player(now, packet, this.options.opus, this.options.marginOf(this.id));
-      if (this.forwardedTo !== null) this.player.beginAt(this.forwardedTo);
-    }
+    if (!mixed) return;
+    this.player ??= new Player(now, packet, this.options.opus, this.options.marginOf(this.id));
     this.player.insert(now, packet);
   }
 
@@ -70,7 +74,6 @@ export class Voice {
   }
 
   stopDecoding(): void {
-    if (this.player) this.forwardedTo = sequenceAfter(this.player.latest);
     this.player?.close();
     this.player = null;
     this.source = null;

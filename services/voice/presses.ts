@@ -76,7 +76,7 @@ export class Presses {
 
   notePlayed(frame: Float32Array, hasSound: boolean): void {
     if (hasSound) this.activation?.noteOwnSound();
-    this.capture.enhancer?.notePlayed(frame, hasSound);
+    this.capture.enhancer?.notePlayed(frame);
   }
 
   begin(now: number, press: Press): void {

@@ -26,10 +26,9 @@ export class Sender {
   /** Listeners with like links share one payload. */
   distribute(packet: VoicePacket, listeners: readonly StationId[]): void {
     const payloads: Buffer[] = [];
-    const packetFrames = this.redundancy.newFramesIn(packet);
     for (const id of listeners) {
       if (id === this.link.self) continue;
-      const repeats = this.reports.repeatedFramesFor(id, packetFrames);
+      const repeats = this.reports.repeatedFramesFor(id, packet.frames.length);
       payloads[repeats] ??= encodeVoice(this.redundancy.extend(packet, repeats));
       this.link.send(id, payloads[repeats]);
     }

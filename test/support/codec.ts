@@ -15,3 +15,47 @@ export function decodeAll(decoder, payloads) {
     }),
   );
 }
+
+/** `effort` adds up the complexity of each encoding, and `breaks` counts runs of concealed frames. */
+export const NO_WORK = { encoded: 0, decoded: 0, open: 0, effort: 0, breaks: 0 };
+
+export function countingOpus(opus, work) {
+  const opened = (codec) => {
+    work.open++;
+    return () => {
+      work.open--;
+      codec.release();
+    };
+  };
+  return {
+    encoder(bitrate) {
+      const encoder = opus.encoder(bitrate);
+      let effort = 0;
+      return {
+        encode(frame) {
+          work.encoded++;
+          work.effort += effort;
+          return encoder.encode(frame);
+        },
+        tune(bitsPerSecond, complexity) {
+          effort = complexity;
+          encoder.tune(bitsPerSecond, complexity);
+        },
+        release: opened(encoder),
+      };
+    },
+    decoder() {
+      const decoder = opus.decoder();
+      let concealing = false;
+      return {
+        decode(payload, frame) {
+          work.decoded++;
+          if (!payload && !concealing) work.breaks++;
+          concealing = !payload;
+          decoder.decode(payload, frame);
+        },
+        release: opened(decoder),
+      };
+    },
+  };
+}

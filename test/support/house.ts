@@ -12,6 +12,7 @@ import { keyPairFrom, stationIdOf } from "../../services/link/keys.ts";
 import { keyringOf } from "../../services/pairing/keyring.ts";
 import { Panel } from "../../services/panel/panel.ts";
 import { VoiceEngine } from "../../services/voice/engine.ts";
+import { countingOpus, NO_WORK } from "./codec.ts";
 import { Microphone, Speaker } from "./house-sound.ts";
 import { seeded } from "./seeded.ts";
 import { PER_MS } from "./sound.ts";
@@ -27,7 +28,9 @@ class SimulatedStation {
   socket = null;
   /** What the data directory would hold. */
   stored = { preferences: NO_PREFERENCES, rulings: [] };
-  work = { encoded: 0, decoded: 0, open: 0 };
+  work = { ...NO_WORK };
+  /** How long its processor has worked in all, beside the time that has passed. */
+  busyMs = () => 0;
 
   constructor(house, address, settings) {
     Object.assign(this, { house, address, microphone: new Microphone(house), speaker: new Speaker(house) });
@@ -85,12 +88,12 @@ class SimulatedStation {
       settings: voiceSettingsOf(settings),
       intent: intentOf(state),
       rulings: stored.rulings,
-      opus: this.countingOpus(),
+      opus: countingOpus(opus, this.work),
       speex: house.speex,
       input: this.microphone,
       output: speaker,
       random: house.random.bytes,
-      stopwatch: () => this.clock,
+      stopwatch: () => this.busyMs(),
       transmit: (bytes, to) => house.carry(this.address, to, bytes),
       emit: (event) => {
         if (event.type === "stranger" || event.type === "complexity") this.events.push(event);
@@ -107,27 +110,6 @@ class SimulatedStation {
       if ((other.status.mixer ?? other.id) === other.id) other.suggest(this.address, false);
     }
     return this;
-  }
-
-  countingOpus() {
-    const counted = (codec, method, counter) => {
-      this.work.open++;
-      return {
-        [method]: (...parameters) => {
-          this.work[counter]++;
-          return codec[method](...parameters);
-        },
-        tune: codec.tune,
-        release: () => {
-          this.work.open--;
-          codec.release();
-        },
-      };
-    };
-    return {
-      encoder: (bitrate) => counted(opus.encoder(bitrate), "encode", "encoded"),
-      decoder: () => counted(opus.decoder(), "decode", "decoded"),
-    };
   }
 
   request(request, answer) {

@@ -30,7 +30,9 @@ export const LONG_SENTENCE = sentence("0870");
 export const SENTENCE = sentence("0880");
 export const OTHER_SENTENCE = sentence("0930");
 /** All five sentences, with pauses: some 25 s. */
-export const READING = concat(["0870", "0880", "0890", "0920", "0930"].flatMap((each) => [sentence(each), silence(500)]));
+export const READING = concat(
+  ["0870", "0880", "0890", "0920", "0930"].flatMap((each) => [sentence(each), silence(500)]),
+);
 
 function phrase(number) {
   const samples = samplesOf(readWav(`${FOLDER}/../cards/${number}.wav`));

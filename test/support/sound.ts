@@ -128,7 +128,7 @@ function bestMatch(piece, heard, from, to) {
  * Looks for each loud piece of `spoken` in `heard`, up to `maxDelayMs` later. A piece's score is its best
  * normalised correlation: near 1 if it arrived alone, about 0.7 beside one other talker.
  */
-export function trace(spoken, heard, maxDelayMs = 400, pieceMs = 40) {
+export function trace(spoken, heard, maxDelayMs = 400, pieceMs = 40, loud = 0.01) {
   const [reference, recording] = [decimate(spoken), decimate(heard)];
   // Stretching leaves sound at any delay, also one between two samples of the recording.
   let between = null;
@@ -136,7 +136,7 @@ export function trace(spoken, heard, maxDelayMs = 400, pieceMs = 40) {
   const pieces = [];
   for (let from = 0; from + size <= reference.length; from += size) {
     const piece = reference.subarray(from, from + size);
-    if (level(piece) < 0.01) continue;
+    if (level(piece) < loud) continue;
     let { score, at } = bestMatch(piece, recording, from, from + maxDelayMs * 8);
     if (score > 0.6 && score < 0.97) {
       between ??= [2, 4].map((shift) => decimate(heard.subarray(shift)));

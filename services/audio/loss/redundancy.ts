@@ -1,7 +1,7 @@
 import { setBounded } from "../../common/bounded.ts";
 import { MAX_DATAGRAM_BYTES, SEALED_OVERHEAD_BYTES } from "../../link/datagram.ts";
 import { ahead, wrap } from "../sequence.ts";
-import { MAX_FRAMES, sequenceAfter, sizeOf, sourcesAt, type VoicePacket } from "../voice-packet.ts";
+import { MAX_FRAMES, sizeOf, sourcesAt, type VoicePacket } from "../voice-packet.ts";
 
 /** Every station's talk and its mix, in a full group. */
 const MAX_STREAMS = 128;
@@ -23,12 +23,6 @@ export class Redundancy {
     const recent = this.streams.get(key) ?? [];
     if (recent.push(packet) > MAX_FRAMES) recent.shift();
     if (recent.length === 1) setBounded(this.streams, key, recent, MAX_STREAMS);
-  }
-
-  /** The packet time of its stream, in frames. A packet that is passed on may already hold repeated ones. */
-  newFramesIn(packet: VoicePacket): number {
-    const before = this.streams.get(streamKey(packet))?.at(-1);
-    return Math.min(packet.frames.length, before ? ahead(sequenceAfter(packet), sequenceAfter(before)) : MAX_FRAMES);
   }
 
   /** Puts up to `count` earlier frames in front, as far as they are known and fit. */

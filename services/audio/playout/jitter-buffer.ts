@@ -13,12 +13,6 @@ export class JitterBuffer<Frame> {
   private readonly seen = new Int32Array(SLOTS).fill(-1);
   private begun = false;
 
-  beginAt(sequence: number): void {
-    this.head = sequence;
-    this.begun = true;
-    for (let back = 1; back <= SLOTS; back++) this.seen[wrap(sequence - back) % SLOTS] = wrap(sequence - back);
-  }
-
   /**
    * A duplicate, or a frame whose turn has passed, is dropped. One too far ahead pushes the oldest out.
    * Returns whether the frame is new, be it in time or not.

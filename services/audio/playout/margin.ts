@@ -2,6 +2,8 @@
 const REMEMBERED = 120;
 /** This many peaks are passed over, so that a freeze or a change of mixer costs no lasting delay. */
 const OUTLIERS = 3;
+/** Lets drift be noticed before it makes a frame late. */
+const HEADROOM_MS = 2;
 /** Assumed until two seconds of speech have shown what the link is like. */
 const UNKNOWN = { blocks: 8, jitterMs: 20 };
 
@@ -25,8 +27,8 @@ export class Margin {
   learn(peakMs: number): void {
     const { peaks } = this;
     if (peaks.push(peakMs) > REMEMBERED) peaks.shift();
-    const usual = peaks.toSorted((a, b) => b - a)[OUTLIERS] ?? 0;
-    this.ms = this.bounded(peaks.length < UNKNOWN.blocks ? Math.max(usual, UNKNOWN.jitterMs) : usual);
+    const usual = peaks.toSorted((a, b) => b - a).at(OUTLIERS) ?? 0;
+    this.ms = this.bounded(peaks.length < UNKNOWN.blocks ? Math.max(usual, UNKNOWN.jitterMs) : usual + HEADROOM_MS);
   }
 
   private bounded(ms: number): number {

@@ -78,11 +78,6 @@ export class Player {
     return Math.floor(this.stretcher.waiting / FRAME_SAMPLES);
   }
 
-  /** Earlier frames are then ignored. */
-  beginAt(sequence: number): void {
-    this.buffer.beginAt(sequence);
-  }
-
   insert(now: number, packet: VoicePacket): void {
     this.latest = packet;
     this.heardAt = now;

@@ -69,9 +69,11 @@ export class Timing {
     const played = Math.min(this.phases[0], this.phases[1]) + this.ticks * FRAME_MS - this.placeOf(sequence);
     const wanted = this.fastest() + this.margin.ms;
     const lackMs = wanted - TOLERANCE_MS - played;
-    const spareMs = played - FRAME_MS - this.blocks.reduce((most, block) => Math.max(most, block.slowest), wanted);
+    const slowest = this.blocks.reduce((most, block) => Math.max(most, block.slowest), Number.NEGATIVE_INFINITY);
+    const spareMs = played - FRAME_MS - Math.max(slowest, wanted);
     if (lackMs <= 0 && spareMs < 0) return KEEP;
-    return { direction: lackMs > 0 ? -1 : 1, pressing: Math.max(lackMs, spareMs) >= this.margin.ms / 3 };
+    const pressing = Math.max(lackMs, spareMs) >= this.margin.ms / 3 || played < slowest + TOLERANCE_MS;
+    return { direction: lackMs > 0 ? -1 : 1, pressing };
   }
 
   private fastest(): number {

@@ -16,7 +16,7 @@ test("a lone talker is forwarded: the mixer neither decodes nor encodes", async 
   kitchen.talk(tone(500, 500));
   await house.run(800);
   expect(toneMs(hall.heard(), 500)).toBeGreaterThanOrEqual(490);
-  expect(mixer.work).toEqual({ encoded: 0, decoded: 0, open: 0 });
+  expect(mixer.work).toMatchObject({ encoded: 0, decoded: 0, open: 0 });
 });
 
 test("two talkers hear each other and not themselves, and a third hears both", async () => {

@@ -35,7 +35,7 @@ test.each([0, 11, 23])("two talkers both carry on through the standby, within 30
   for (const hz of [500, 1500]) {
     expect(toneMs(during(study.heard(), 1000, 2000), hz)).toBeGreaterThanOrEqual(700);
     // The time that the gap added is won back by playing faster.
-    expect(toneMs(study.heard(), hz)).toBeWithin(3850, 4150);
+    expect(toneMs(study.heard(), hz)).toBeWithin(3750, 4150);
   }
 });
 

@@ -1,0 +1,97 @@
+// Real speech through a simulated house. The tests set bounds on these figures, and the benchmark prints them.
+import { loadSpeex } from "../../services/enhance/speex.ts";
+import { stalling } from "./bad-links.ts";
+import { bytesTo, houseOf } from "./house.ts";
+import { roomTaps } from "./house-sound.ts";
+import { LONG_SENTENCE, OTHER_VOICE, READING } from "./human-speech.ts";
+import { concat, decibels, during, level, noise, PER_MS, scaled, share, silence, trace } from "./sound.ts";
+import { inStep, stoi } from "./stoi.ts";
+
+const THREE = { mixer: {}, talker: {}, listener: {} };
+const ENHANCED = { "audio.enhance": true };
+/** A quiet room, as a good microphone hears it. */
+export const ROOM_NOISE = 0.0003;
+
+export function enhancedHouse(plans) {
+  const speex = loadSpeex();
+  if (!speex) throw new Error("libspeexdsp1 is not installed");
+  return houseOf(plans, 1, speex);
+}
+
+/** Returns what the listener heard. */
+export async function speak(talker, listener, samples) {
+  talker.house.mark();
+  talker.talk(samples);
+  await talker.house.run(samples.length / PER_MS + 1000);
+  return listener.heard();
+}
+
+/** The first talk on that network, so the stations still have to learn of its loss. */
+export async function overNetwork(rule, seed) {
+  const { house, talker, listener } = await houseOf(THREE, seed);
+  house.rule = rule;
+  const { samples, delayMs } = inStep(READING, await speak(talker, listener, READING));
+  return { stoi: stoi(READING, samples), delayMs, kbps: (8 * bytesTo(house, listener)) / (READING.length / PER_MS) };
+}
+
+/** One reading after another, for at least `ms`, to a listener behind those gaps. */
+export async function overWifi(gaps, ms) {
+  const { house, talker, listener } = await houseOf(THREE);
+  house.rule = stalling(listener, gaps);
+  const [start, pieces] = [house.now, []];
+  while (house.now - start < ms) {
+    pieces.push(...trace(READING, await speak(talker, listener, READING), 900, 40, 0.03));
+    [talker.microphone.sounds, listener.speaker.frames] = [[], []];
+  }
+  const delays = pieces
+    .filter(({ score }) => score >= 0.9)
+    .map(({ delayMs }) => delayMs)
+    .sort((a, b) => a - b);
+  return {
+    intact: share(pieces),
+    delayMs: delays[delays.length >> 1],
+    stalls: gaps.filter((gap) => gap.at < house.now - start && gap.ms > 60).length,
+    breaks: listener.work.breaks - Math.round((house.now - start) / (READING.length / PER_MS + 1000)),
+  };
+}
+
+/** The level at which a station's first talk arrives, in dB of full scale. */
+export async function arrivingLevel(speech) {
+  const { talker, listener } = await enhancedHouse({ listener: {}, talker: ENHANCED });
+  talker.say(noise(1, 20_000, ROOM_NOISE));
+  return decibels(level(during(await speak(talker, listener, speech), 0, speech.length / PER_MS)));
+}
+
+/**
+ * The far station reads aloud while the near one holds its button, in full duplex, and later speaks too. Figures are in
+ * dB below what comes back with `audio.enhance` off. `gain` is from the near speaker to its microphone.
+ */
+export async function echoTrial(gain) {
+  const [plain, cancelled] = await Promise.all(
+    [false, true].map(async (enhance) => {
+      const full = { "audio.duplex": "full" };
+      const { far, near } = await enhancedHouse({ far: full, near: { ...full, "audio.enhance": enhance } });
+      near.microphone.paths.push({ speaker: near.speaker, taps: roomTaps(1, { gain }) });
+      near.say(noise(1, 30_000, ROOM_NOISE));
+      far.talk(READING);
+      return speak(near, far, concat([silence(15_000), scaled(OTHER_VOICE, 0.5)]));
+    }),
+  );
+  const lessened = (from, to) => decibels(level(during(plain, from, to)) / level(during(cancelled, from, to)));
+  const both = [plain, cancelled].map((heard) => stoi(OTHER_VOICE, inStep(OTHER_VOICE, during(heard, 15_000)).samples));
+  return { atFirst: lessened(0, 2000), afterTwoSeconds: lessened(2000, 15_000), stoiWhileBothSpeak: both };
+}
+
+/** Two talks from a station whose microphone hears the listener's speaker. Each ends with 2 s of silence on air. */
+export async function howlTrial(room, enhance = true) {
+  const { talker, listener } = await enhancedHouse({ listener: {}, talker: { "audio.enhance": enhance } });
+  talker.microphone.paths.push({ speaker: listener.speaker, taps: roomTaps(1, room) });
+  talker.say(noise(1, 30_000, ROOM_NOISE));
+  const [speech, endMs] = [concat([LONG_SENTENCE, silence(2000)]), LONG_SENTENCE.length / PER_MS];
+  const [first, second] = [await speak(talker, listener, speech), await speak(talker, listener, speech)];
+  return {
+    afterTheWords: [first, second].map((heard) => decibels(level(during(heard, endMs + 1200, endMs + 1900)))),
+    secondLevel: decibels(level(during(second, 0, endMs))),
+    secondStoi: enhance ? stoi(LONG_SENTENCE, inStep(LONG_SENTENCE, second).samples) : 0,
+  };
+}
