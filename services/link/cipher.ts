@@ -11,12 +11,12 @@ function nonceFor(counter: number): Buffer {
   return nonce;
 }
 
-/** Writes the ciphertext and its tag to `into`. */
+/** Writes the ciphertext and its tag to the end of `into`. */
 export function encrypt(key: Buffer, counter: number, bound: Uint8Array, plaintext: Uint8Array, into: Buffer): void {
   const cipher = createCipheriv("aes-256-gcm", key, nonceFor(counter)).setAAD(bound);
-  into.set(cipher.update(plaintext));
+  into.set(cipher.update(plaintext), into.length - TAG_BYTES - plaintext.length);
   cipher.final();
-  into.set(cipher.getAuthTag(), plaintext.length);
+  into.set(cipher.getAuthTag(), into.length - TAG_BYTES);
 }
 
 /** Returns null unless both the ciphertext and the data bound to it are authentic. */

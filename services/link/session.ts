@@ -4,6 +4,9 @@ import type { StationId } from "./keys.ts";
 import type { TransportKeys } from "./noise.ts";
 import { ReplayWindow } from "./replay-window.ts";
 
+/** A copy is cheaper than a view, for which the runtime must move the whole datagram off its heap. */
+const header = Buffer.alloc(SEALED_HEADER_BYTES);
+
 /** The keys and counters that one handshake produced. */
 export class Session {
   private nextCounter = 0;
@@ -19,15 +22,15 @@ export class Session {
   seal(plaintext: Uint8Array): Buffer {
     const counter = this.nextCounter++;
     const bytes = beginSealed(this.remoteIndex, counter, plaintext.length);
-    const header = bytes.subarray(0, SEALED_HEADER_BYTES);
-    encrypt(this.keys.send, counter, header, plaintext, bytes.subarray(SEALED_HEADER_BYTES));
+    for (let at = 0; at < header.length; at++) header[at] = bytes[at];
+    encrypt(this.keys.send, counter, header, plaintext, bytes);
     return bytes;
   }
 
   /** Returns null for a forged, altered or replayed datagram. */
-  open({ counter, header, ciphertext }: SealedDatagram): Buffer | null {
+  open({ counter, header: bound, ciphertext }: SealedDatagram): Buffer | null {
     if (!this.window.isFresh(counter)) return null;
-    const plaintext = decrypt(this.keys.receive, counter, header, ciphertext);
+    const plaintext = decrypt(this.keys.receive, counter, bound, ciphertext);
     if (plaintext) this.window.accept(counter);
     return plaintext;
   }

@@ -12,7 +12,24 @@ export interface Binding {
 export interface UdpSocket {
   readonly port: number;
   send(datagram: Buffer, to: Address): void;
+  /** What `action` sends goes in one system call, which for a large group is several times cheaper. */
+  together<Result>(action: () => Result): Result;
   close(): void;
+}
+
+/** Bun takes a datagram, a port and a host for each. */
+type Batch = (Buffer | number | string)[];
+const PER_DATAGRAM = 3;
+
+/** A datagram that cannot go, as when a link is down, stops the call. To the layers above, it is one more lost packet. */
+function sendAll(socket: Bun.udp.Socket<"buffer">, batch: Batch): void {
+  for (let at = 0; at < batch.length; at += PER_DATAGRAM) {
+    try {
+      at += PER_DATAGRAM * socket.sendMany(at === 0 ? batch : batch.slice(at));
+    } catch {
+      // The rest may be for hosts that can be reached.
+    }
+  }
 }
 
 export async function openUdp(
@@ -38,13 +55,21 @@ export async function openUdp(
   ignoreIcmpErrors(fd);
   markAsVoice(fd);
   if (interfaceName !== "") keepToInterface(fd, interfaceName);
+  let batch: Batch | null = null;
   return {
     port: socket.port,
     send(datagram: Buffer, to: Address): void {
+      if (batch) batch.push(datagram, portOf(to), hostOf(to));
+      else sendAll(socket, [datagram, portOf(to), hostOf(to)]);
+    },
+    together<Result>(action: () => Result): Result {
+      const gathered: Batch = [];
+      batch = gathered;
       try {
-        socket.send(datagram, portOf(to), hostOf(to));
-      } catch {
-        // A link that is down throws. To the layers above, that is one more lost packet.
+        return action();
+      } finally {
+        batch = null;
+        sendAll(socket, gathered);
       }
     },
     close: () => socket.close(),

@@ -1,7 +1,7 @@
 import { COMPLEXITY } from "../audio/opus.ts";
 
 /** The steps at which Opus's low-delay mode does less. */
-const STEPS = [COMPLEXITY, 2, 1, 0];
+const STEPS = [COMPLEXITY, 1, 0];
 const WINDOW_MS = 100;
 /** Of real time. The rest is for the station's own sound, and for frames that take longer than most. */
 export const MAX_SHARE = 0.5;

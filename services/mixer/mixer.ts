@@ -11,6 +11,8 @@ export interface MixerOptions extends Omit<ChannelOptions, "nextStream" | "margi
   readonly jitter: JitterBounds;
   /** Milliseconds that go on while the mixer works, which `now` does not. */
   readonly stopwatch: () => number;
+  /** Runs `action`, and may hold back what that sends until it returns. */
+  readonly together: <Result>(action: () => Result) => Result;
   /** `share` is how much of real time the mixing took. */
   readonly onComplexity: (complexity: number, share: number) => void;
 }
@@ -50,13 +52,12 @@ export class Mixer {
   receive(now: number, packet: VoicePacket): boolean {
     const seat = this.seats.get(packet.sources[0].id);
     if (!seat?.speaks || seat.channelTag !== packet.channelTag) return false;
-    let channel = this.channels.get(seat.channel);
-    if (!channel) {
-      channel = new ChannelMixer(seat.channelTag, this.seatsIn(seat.channel), this.channelOptions);
-      this.channels.set(seat.channel, channel);
-    }
+    const channel = this.channels.getOrInsertComputed(
+      seat.channel,
+      (name) => new ChannelMixer(seat.channelTag, this.seatsIn(name), this.channelOptions),
+    );
     if (packet.end) this.lastEnded.set(seat.id, packet.stream);
-    channel.receive(now, packet, this.lastEnded.get(seat.id) === packet.stream);
+    this.options.together(() => channel.receive(now, packet, this.lastEnded.get(seat.id) === packet.stream));
     return true;
   }
 
@@ -65,7 +66,10 @@ export class Mixer {
     let dueAt = Number.POSITIVE_INFINITY;
     for (const [name, channel] of this.channels) {
       const [mixes, start] = [channel.isMixing, this.options.stopwatch()];
-      dueAt = Math.min(dueAt, channel.advance(now));
+      dueAt = Math.min(
+        dueAt,
+        this.options.together(() => channel.advance(now)),
+      );
       if (mixes) this.governor.count(now, this.options.stopwatch() - start);
       if (channel.talkers().length === 0) this.channels.delete(name);
     }

@@ -2,9 +2,7 @@ import { type AudioInput, type AudioOutput, FRAME_MS, FRAME_SAMPLES } from "../.
 import { soundOf } from "../audio/cues.ts";
 import { Loudspeaker } from "../audio/loudspeaker.ts";
 import { MissedMessages } from "../audio/missed-messages.ts";
-import type { Opus } from "../audio/opus.ts";
 import { setBounded } from "../common/bounded.ts";
-import type { Random } from "../common/random.ts";
 import { TokenBucket, TokenBuckets } from "../common/token-bucket.ts";
 import type { Speex } from "../enhance/speex.ts";
 import { Group } from "../group/group.ts";
@@ -18,10 +16,10 @@ import { Link } from "../link/link.ts";
 import type { Keyring } from "../pairing/keyring.ts";
 import { Membership } from "../pairing/membership.ts";
 import { Announcements } from "./announcements.ts";
-import type { GroupView, Intent, VoiceEvent, VoiceRequest, VoiceSettings } from "./messages.ts";
+import type { GroupView, Intent, VoiceRequest, VoiceSettings } from "./messages.ts";
 import { News } from "./news.ts";
 import { Presses } from "./presses.ts";
-import { Switchboard } from "./switchboard.ts";
+import { Switchboard, type SwitchboardOptions } from "./switchboard.ts";
 
 /** How often the group's timers are looked at. */
 const GROUP_STEP_MS = 50;
@@ -34,22 +32,16 @@ const STRANGER_RATE = { perSecond: 1 / 3600, burst: 1 };
 /** Forged addresses must not fill the log either. */
 const ALL_STRANGERS_RATE = { perSecond: 1 / 60, burst: 10 };
 
-export interface EngineOptions {
+export interface EngineOptions extends SwitchboardOptions {
   readonly identity: KeyPair;
   /** Null for a station that is not paired: it takes part in nothing but pairing. */
   readonly keyring: Keyring | null;
-  readonly settings: VoiceSettings;
   readonly intent: Intent;
   readonly rulings: readonly Ruling[];
-  readonly opus: Opus;
   readonly speex: Speex | null;
   readonly input: AudioInput;
   readonly output: AudioOutput;
-  readonly random: Random;
-  /** Only for timing the mixer's work. */
-  readonly stopwatch: () => number;
   readonly transmit: (datagram: Buffer, to: Address) => void;
-  readonly emit: (event: VoiceEvent) => void;
 }
 
 /** The settings that the engine's parts are built with. It looks the others up each time. */

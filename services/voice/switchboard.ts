@@ -14,15 +14,14 @@ import { channelTagOf, hears, type Seats, seatsOf } from "../group/seats.ts";
 import { Content } from "../link/datagram.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Link } from "../link/link.ts";
-import { Mixer } from "../mixer/mixer.ts";
+import { Mixer, type MixerOptions } from "../mixer/mixer.ts";
 import type { VoiceEvent, VoiceSettings } from "./messages.ts";
 import { Sender } from "./sender.ts";
 
-export interface SwitchboardOptions {
+export interface SwitchboardOptions extends Pick<MixerOptions, "stopwatch" | "together"> {
   readonly opus: Opus;
   readonly settings: VoiceSettings;
   readonly random: Random;
-  readonly stopwatch: () => number;
   emit(event: VoiceEvent): void;
 }
 
@@ -41,7 +40,7 @@ export class Switchboard {
   constructor(
     private readonly link: Link,
     private readonly group: Group,
-    { opus, settings, random, stopwatch, emit }: SwitchboardOptions,
+    { opus, settings, random, stopwatch, together, emit }: SwitchboardOptions,
   ) {
     const onTalkEnd = (takenBy: StationId | null): void => emit({ type: "talk-ended", takenBy });
     this.bitrate = settings.bitrate;
@@ -53,6 +52,7 @@ export class Switchboard {
       ...settings,
       opus,
       stopwatch,
+      together,
       strainTo: (listeners) => this.reports.strainTo(listeners),
       onComplexity: (complexity, share) => emit({ type: "complexity", complexity, share }),
       firstStream: randomInteger(random, 2),

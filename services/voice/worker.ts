@@ -64,6 +64,7 @@ async function start(setup: ThreadSetup): Promise<void> {
     random: randomBytes,
     stopwatch: () => performance.now(),
     transmit: (datagram, to) => socket?.send(datagram, to),
+    together: (action) => (socket ? socket.together(action) : action()),
     emit: tell,
   });
   if (setup.realTime) claimRealTime();

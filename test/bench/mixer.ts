@@ -21,7 +21,7 @@ import { enterLab } from "../support/lan.ts";
 import { during } from "../support/sound.ts";
 import { machine, median } from "./report.ts";
 
-const [TALKERS, FRAMES, ROUNDS, BITRATE] = [4, 1000, 7, 48_000];
+const [TALKERS, FRAMES, ROUNDS, BITRATE] = [4, 2000, 7, 48_000];
 const SETTINGS = { bitrate: BITRATE, jitter: { minMs: 3, maxMs: 900 }, gateThreshold: 0.002 };
 const IGNORE = { onLinked() {}, onMessage() {}, onStranger() {}, onPayload() {} };
 
@@ -30,7 +30,7 @@ const opus = loadSystemOpus();
 const bind = (host) => openUdp({ host, port: 0, interfaceName: "lo" }, () => {});
 const [socket, sink] = [await bind("127.0.0.1"), await bind("0.0.0.0")];
 const speeches = Array.from({ length: TALKERS }, (_, index) =>
-  encodeAll(opus.encoder(BITRATE), during(READING, 3000 * index, 3000 * index + 10 * FRAMES)),
+  encodeAll(opus.encoder(BITRATE), during(READING, 1000 * index, 1000 * index + 10 * FRAMES)),
 );
 
 /** A mixer's link, with sessions to that many stations. Only the talkers are kept. */
@@ -38,7 +38,13 @@ function linkUp(count) {
   const lab = { groupKey: randomBytes(32), sentTo: new Map(), route: null, onPacket: null };
   const linkOf = (transmit, listener) =>
     new Link(
-      { ...lab, identity: keyPairFrom(randomBytes(32)), ratePerAddress: { perSecond: 1e6, burst: 1e6 }, random: randomBytes, transmit },
+      {
+        ...lab,
+        identity: keyPairFrom(randomBytes(32)),
+        ratePerAddress: { perSecond: 1e6, burst: 1e6 },
+        random: randomBytes,
+        transmit,
+      },
       listener,
       count,
     );
@@ -75,6 +81,7 @@ function holler({ link, seats }) {
     opus,
     firstStream: 1,
     stopwatch: () => 0,
+    together: socket.together,
     strainTo: (listeners) => reports.strainTo(listeners),
     send: (_now, packet, listeners) => sender.distribute(packet, listeners),
   });
@@ -100,7 +107,9 @@ function perListener({ link, seats, talkers }, channelTag) {
     receive: (now, packet) => voices.find(({ id }) => id === packet.sources[0].id).receive(now, packet, true),
     advance(now) {
       for (const voice of voices) voice.decode(now);
-      for (const mix of mixes) mix.encode(now);
+      socket.together(() => {
+        for (const mix of mixes) mix.encode(now);
+      });
     },
     close() {
       for (const part of [...voices, ...mixes]) part.close(0);
@@ -114,13 +123,16 @@ function heldKilobytes() {
   return heapSize / 1024;
 }
 
-function run(lab, method) {
+function run(lab, method, weigh = () => 0) {
   const [{ channelTag }] = lab.seats.values();
   const { framesPerPacket } = formatFor(BITRATE, lab.seats.size, 0);
   const arrivals = Array.from({ length: FRAMES }, () => []);
   for (const [index, { link, outbox, address }] of lab.talkers.entries()) {
     for (let sequence = 0; sequence < FRAMES; sequence += framesPerPacket) {
-      const [sources, frames] = [[{ id: link.self, talk: 1, sequence }], speeches[index].slice(sequence, sequence + framesPerPacket)];
+      const [sources, frames] = [
+        [{ id: link.self, talk: 1, sequence }],
+        speeches[index].slice(sequence, sequence + framesPerPacket),
+      ];
       link.send(lab.link.self, encodeVoice({ kind: "talk", channelTag, stream: 1, sequence, sources, frames }));
       arrivals[sequence].push([outbox.pop(), address]);
     }
@@ -133,29 +145,40 @@ function run(lab, method) {
     mixer.advance(10 * frame);
   }
   const { user, system } = process.cpuUsage(start);
-  const kilobytes = heldKilobytes();
+  const kilobytes = weigh();
   mixer.close();
   return { microseconds: (user + system) / FRAMES, kilobytes, kbps: (8 * lab.bytesToLast) / (10 * FRAMES) };
 }
 
 function measure(count) {
+  const before = heldKilobytes();
   const lab = linkUp(count);
-  const rounds = Array.from({ length: count > 64 ? 3 : ROUNDS }, () => ({ own: run(lab, holler), peer: run(lab, perListener) }));
-  const { kilobytes, kbps } = run(lab, holler);
+  const { kilobytes, kbps } = run(lab, holler, heldKilobytes);
+  const rounds = Array.from({ length: count > 64 ? 1 : ROUNDS }, () => ({
+    own: run(lab, holler),
+    peer: run(lab, perListener),
+  }));
   const time = (method) => median(rounds.map((round) => round[method].microseconds));
-  return { count, own: time("own"), peer: time("peer"), ratio: median(rounds.map(({ own, peer }) => own.microseconds / peer.microseconds)), kilobytes, kbps };
+  return {
+    count,
+    own: time("own"),
+    peer: time("peer"),
+    ratio: median(rounds.map(({ own, peer }) => own.microseconds / peer.microseconds)),
+    kilobytes: kilobytes - before,
+    kbps,
+  };
 }
 
 console.log(`${TALKERS} talkers, on ${machine()}, ${opus.version}`);
 // The first run is for the compiler.
-const [, ...results] = [64, 8, 64, 640].map((count) => ({ before: heldKilobytes(), ...measure(count) }));
+const [, ...results] = [8, 8, 64, 640].map(measure);
 console.table(
-  results.map(({ count, own, peer, ratio, before, kilobytes, kbps }) => ({
+  results.map(({ count, own, peer, ratio, kilobytes, kbps }) => ({
     listeners: count,
     "µs per 10 ms": Math.round(own),
     "with one encoding each": Math.round(peer),
     ratio: Number(ratio.toFixed(3)),
-    "kB held": Math.round(kilobytes - before),
+    "kB held": Math.round(kilobytes),
     "kbit/s to one": Math.round(kbps),
   })),
 );

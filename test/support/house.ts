@@ -95,6 +95,7 @@ class SimulatedStation {
       random: house.random.bytes,
       stopwatch: () => this.busyMs(),
       transmit: (bytes, to) => house.carry(this.address, to, bytes),
+      together: (action) => action(),
       emit: (event) => {
         if (event.type === "stranger" || event.type === "complexity") this.events.push(event);
         else if (event.type === "keyring") this.keyring = event.keyring;

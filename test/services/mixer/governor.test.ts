@@ -10,22 +10,22 @@ test("a slow mixer lowers its complexity until it has room, and raises it when t
     c: {},
     hall: {},
   });
-  // Four encodings then take 8 ms of each 10 at complexity 5, 5.6 at 2, and 4.8 at 1. One takes 2 at most.
+  // Four encodings then take 8 ms of each 10 at complexity 5, and 4.8 at 1. One takes 2 at most.
   mixer.busyMs = () => mixer.work.encoded + 0.2 * mixer.work.effort;
   const complexities = () => mixer.events.map(({ complexity }) => complexity);
-  a.talk(tone(500, 15_000, 0.1));
-  b.talk(tone(1500, 15_000, 0.1));
+  a.talk(tone(500, 9000, 0.1));
+  b.talk(tone(1500, 9000, 0.1));
   await house.run(1000);
   expect(complexities()).toEqual([]);
 
   c.talk(tone(2500, 2000, 0.1));
   await house.run(400);
-  expect(complexities()).toEqual([2, 1]);
+  expect(complexities()).toEqual([1]);
   const before = mixer.busyMs();
   await house.run(1000);
   expect(mixer.busyMs() - before).toBeCloseTo(480, -1);
 
-  await house.run(12_800);
-  expect(complexities()).toEqual([2, 1, 2, 5]);
-  expect(toneMs(hall.heard(), 500)).toBeGreaterThan(14_900);
+  await house.run(6800);
+  expect(complexities()).toEqual([1, 5]);
+  expect(toneMs(hall.heard(), 500)).toBeGreaterThan(8900);
 });
