@@ -2,7 +2,7 @@ import { Part } from "../boards/part.ts";
 import type { Clock } from "../clock.ts";
 import { messageOf } from "../errors.ts";
 import { ChipError, type Gpio, type Output, type Pin } from "../gpio/gpio.ts";
-import type { AudioOutput, ReportFault } from "./device.ts";
+import { type AudioOutput, hasSound, type ReportFault } from "./device.ts";
 
 /** Longer than any sound card's buffer, and than a pause between sentences. */
 const STAY_ON_MS = 3000;
@@ -43,7 +43,7 @@ export class AmplifiedOutput implements AudioOutput {
   }
 
   write(now: number, frame: Float32Array): void {
-    if (frame.some(Boolean)) this.soundAt = now;
+    if (hasSound(frame)) this.soundAt = now;
     const enabled = now - this.soundAt < STAY_ON_MS;
     if (enabled !== this.enabled) this.line.use((line) => line.set(enabled));
     this.enabled = enabled;

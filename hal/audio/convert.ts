@@ -1,4 +1,4 @@
-import { FRAME_SAMPLES, SAMPLE_RATE } from "./device.ts";
+import { FRAME_SAMPLES, hasSound, SAMPLE_RATE } from "./device.ts";
 import { Resampler } from "./resampler.ts";
 import { type SampleFormat, sampleFormat } from "./sample-format.ts";
 
@@ -79,6 +79,7 @@ export class OutputConverter {
   private readonly resampler: Resampler;
   private readonly bytes: Buffer;
   private readonly mono: Float32Array;
+  private holdsSilence = false;
 
   constructor(private readonly format: StreamFormat) {
     this.resampler = new Resampler(SAMPLE_RATE, format.rate);
@@ -89,6 +90,10 @@ export class OutputConverter {
   /** The result is valid until the next call. */
   convert(frame: Float32Array): Buffer {
     const { channels, sample } = this.format;
+    const silent = !hasSound(frame);
+    // Without resampling, the bytes of the last silence serve again.
+    if (silent && this.holdsSilence) return this.bytes.subarray(0, FRAME_SAMPLES * blockBytes(this.format));
+    this.holdsSilence = silent && this.format.rate === SAMPLE_RATE;
     this.resampler.push(frame);
     const blocks = this.resampler.pull(this.mono);
     let offset = 0;

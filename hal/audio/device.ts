@@ -4,6 +4,11 @@ export const FRAME_MS = 10;
 export const SAMPLES_PER_MS = SAMPLE_RATE / 1000;
 export const FRAME_SAMPLES = SAMPLES_PER_MS * FRAME_MS;
 
+export function hasSound(frame: Float32Array): boolean {
+  for (let index = 0; index < frame.length; index++) if (frame[index] !== 0) return true;
+  return false;
+}
+
 /** No method of a device blocks. `now` is monotonic time in milliseconds. */
 export interface AudioInput {
   /** Moves captured samples into `into` and returns how many there were. */

@@ -1,5 +1,5 @@
 // A microphone and a speaker that are somewhere else, and whose sound travels as 16-bit samples.
-import { type AudioInput, SAMPLES_PER_MS } from "./device.ts";
+import { type AudioInput, hasSound, SAMPLES_PER_MS } from "./device.ts";
 import { NullOutput } from "./generated.ts";
 
 export const FULL_SCALE = 32_768;
@@ -55,7 +55,7 @@ export class StreamedOutput extends NullOutput {
 
   override write(now: number, frame: Float32Array): void {
     super.write(now, frame);
-    this.silentFrames = frame.some(Boolean) ? 0 : this.silentFrames + 1;
+    this.silentFrames = hasSound(frame) ? 0 : this.silentFrames + 1;
     if (this.silentFrames > PAUSE_FRAMES) return;
     this.send(toStreamed(frame));
   }

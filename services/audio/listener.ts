@@ -51,9 +51,13 @@ export class Listener {
     this.margin = new Margin(bounds);
   }
 
+  get isIdle(): boolean {
+    return this.players.size === 0;
+  }
+
   /** Whether a frame that is due has not arrived, and would have to be concealed. */
   get isRunningDry(): boolean {
-    return this.players.size > 0 && this.players.values().some((player) => player.isRunningDry);
+    return !this.isIdle && this.players.values().some((player) => player.isRunningDry);
   }
 
   receive(now: number, from: StationId, packet: VoicePacket): void {
@@ -74,6 +78,7 @@ export class Listener {
 
   /** Who is being heard. The speaker is closed when this is empty. */
   speakers(): Speaker[] {
+    if (this.isIdle) return [];
     const speakers = new Map<StationId, Speaker>();
     for (const { latest } of this.players.values()) {
       for (const { id } of latest.sources) speakers.set(id, { id, private: latest.kind === "call" });
@@ -84,7 +89,7 @@ export class Listener {
   /** Returns whether any stream played. */
   render(now: number, frame: Float32Array): boolean {
     frame.fill(0);
-    const streams = this.players.size > 0 ? this.playStreams(now, frame) : 0;
+    const streams = this.isIdle ? 0 : this.playStreams(now, frame);
     if (streams > 1) softClip(frame);
     return streams > 0;
   }

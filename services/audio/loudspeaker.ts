@@ -1,4 +1,4 @@
-import { FRAME_SAMPLES } from "../../hal/audio/device.ts";
+import { FRAME_SAMPLES, hasSound } from "../../hal/audio/device.ts";
 import type { Inbox } from "../announce/inbox.ts";
 import { type Cue, soundOf } from "./cues.ts";
 import { addTo, gainOfVolume, ramp, settle, softClip } from "./dsp.ts";
@@ -37,6 +37,11 @@ export class Loudspeaker {
     private readonly inbox: Inbox,
   ) {}
 
+  /** So it is nearly all day, and zeros need no work. */
+  get isAtRest(): boolean {
+    return this.listener.isIdle && this.speakers.length === 0 && this.hasNoSound();
+  }
+
   get isInsisting(): boolean {
     return this.insisted.length > 0;
   }
@@ -62,7 +67,7 @@ export class Loudspeaker {
     const [liveFrom, gainFrom] = [this.liveGain, this.gain];
     this.liveGain = Number(live);
     this.gain = gainOfVolume(volume);
-    if (!streamed && this.isAtRest()) return false;
+    if (!streamed && this.hasNoSound()) return false;
 
     ramp(frame, liveFrom, this.liveGain);
     this.follow("live", frame[0] === 0 ? null : frame);
@@ -85,7 +90,7 @@ export class Loudspeaker {
       softClip(frame);
       this.insisted = this.insisted.subarray(FRAME_SAMPLES);
     }
-    return frame.some(Boolean);
+    return hasSound(frame);
   }
 
   /** Fills the scratch frame and returns true, if an announcement sounds. */
@@ -98,8 +103,7 @@ export class Loudspeaker {
     return sounds;
   }
 
-  /** So it is nearly all day, and zeros need no work. */
-  private isAtRest(): boolean {
+  private hasNoSound(): boolean {
     const { last, cue, settling, missed, inbox } = this;
     const isSilent = cue.length === 0 && !this.isInsisting && missed.view.playing === null && inbox.isEmpty;
     return isSilent && !(settling || last.live || last.replay || last.announcement || last.cue);

@@ -2,7 +2,8 @@ import type { StationId } from "../link/keys.ts";
 
 /** Twice the time between beats. */
 const CUT_OFF_MS = 1000;
-const CALL_MS = 100;
+/** Every second step of the group. */
+const CALL_MS = 75;
 /** After this, the others are probably off, and the prober's slower pace is enough. */
 const GIVE_UP_MS = 15_000;
 

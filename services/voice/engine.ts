@@ -1,5 +1,6 @@
-import { type AudioInput, type AudioOutput, FRAME_MS, FRAME_SAMPLES } from "../../hal/audio/device.ts";
+import type { AudioInput, AudioOutput } from "../../hal/audio/device.ts";
 import { soundOf } from "../audio/cues.ts";
+import { Feeder, RESTING_PERIOD_MS } from "../audio/feeder.ts";
 import { Loudspeaker } from "../audio/loudspeaker.ts";
 import { MissedMessages } from "../audio/missed-messages.ts";
 import { setBounded } from "../common/bounded.ts";
@@ -24,8 +25,6 @@ import { Switchboard, type SwitchboardOptions } from "./switchboard.ts";
 /** How often the group's timers are looked at. */
 const GROUP_STEP_MS = 50;
 const LINK_REPORT_MS = 3000;
-/** How much of the sound card's reserve is spent on waiting for a late frame, before that is concealed. */
-const GRACE_MS = 4;
 const MAX_HINTS = 256;
 /** A neighbour's station keeps trying, and is reported once an hour. */
 const STRANGER_RATE = { perSecond: 1 / 3600, burst: 1 };
@@ -60,7 +59,7 @@ export class VoiceEngine {
   private readonly loudspeaker: Loudspeaker;
   private readonly strangers = new TokenBuckets(STRANGER_RATE);
   private readonly allStrangers = new TokenBucket(ALL_STRANGERS_RATE);
-  private readonly frame = new Float32Array(FRAME_SAMPLES);
+  private readonly feeder: Feeder;
   private readonly news: News;
   /** Whether each suggested address is from the settings. */
   private readonly hints = new Map<Address, boolean>();
@@ -68,7 +67,7 @@ export class VoiceEngine {
   private intent: Intent;
   private linkReportAt = 0;
   private groupStepAt = 0;
-  private frameDueAt: number | null = null;
+  private rested = false;
   private toldGroup: GroupView | null = null;
 
   constructor(
@@ -110,6 +109,11 @@ export class VoiceEngine {
     this.announcements = new Announcements({ ...options, link, group, switchboard, intent: () => this.intent });
     this.loudspeaker = new Loudspeaker(switchboard.listener, this.missed, this.announcements.inbox);
     this.presses = new Presses({ ...options, self: link.self, switchboard, loudspeaker: this.loudspeaker });
+    this.feeder = new Feeder(options.output, {
+      isAtRest: () => this.loudspeaker.isAtRest,
+      isRunningDry: () => switchboard.listener.isRunningDry,
+      render: (at, frame) => this.render(at, frame),
+    });
   }
 
   /** Datagrams that were malformed, forged, replayed or over a rate limit. */
@@ -171,7 +175,7 @@ export class VoiceEngine {
   /** Does all that is due, and returns when to call it again. A packet or a request can bring that time forward. */
   advance(now: number): number {
     if (now >= this.groupStepAt) {
-      this.groupStepAt = Math.max(this.groupStepAt, now - FRAME_MS) + GROUP_STEP_MS;
+      this.groupStepAt = Math.max(this.groupStepAt, now - RESTING_PERIOD_MS) + GROUP_STEP_MS;
       this.link.advance(now);
       if (this.membership.keyring) this.group.advance(now, this.switchboard.mixer.talkers());
       this.membership.advance(now);
@@ -184,8 +188,10 @@ export class VoiceEngine {
       this.news.tell({ type: "link", link: this.group.linkFigures });
     }
     const talkAt = this.presses.advance(now, this.settings.talkLimitMs);
+    const mixAt = this.switchboard.advance(now);
+    const playAt = this.feeder.advance(now);
     // The group's step can wait for the speaker's next frame, which saves waking for it.
-    return Math.min(this.groupStepAt + FRAME_MS, talkAt, this.switchboard.advance(now), this.play(now));
+    return Math.min(this.groupStepAt + RESTING_PERIOD_MS, talkAt, mixAt, playAt);
   }
 
   /** Ends any talk and says goodbye. */
@@ -227,24 +233,13 @@ export class VoiceEngine {
     else if (press) this.presses.revise(now, press);
   }
 
-  private play(now: number): number {
-    const [{ output }, { settings }] = [this.options, this];
-    let dueAt = output.dueAt(now);
-    for (; dueAt <= now; dueAt = output.dueAt(now)) {
-      this.frameDueAt ??= dueAt;
-      const graceEndsAt = this.frameDueAt + GRACE_MS;
-      if (now < graceEndsAt && this.switchboard.listener.isRunningDry) return graceEndsAt;
-      // Waiting must not look like a later speaker clock.
-      const at = Math.max(this.frameDueAt, now - GRACE_MS);
-      this.frameDueAt = null;
-      const silent = this.presses.isOpen && !settings.fullDuplex;
-      const { volume, choices } = this.intent;
-      const { away = false } = choices;
-      this.presses.notePlayed(this.frame, this.loudspeaker.render(at, this.frame, { volume, away, silent }));
-      output.write(now, this.frame);
-      this.tellWhatIsHeard();
-    }
-    return dueAt;
+  private render(now: number, frame: Float32Array): void {
+    const silent = this.presses.isOpen && !this.settings.fullDuplex;
+    const { volume, choices } = this.intent;
+    const hasSound = this.loudspeaker.render(now, frame, { volume, away: choices.away ?? false, silent });
+    this.presses.notePlayed(frame, hasSound);
+    if (!this.rested || !this.loudspeaker.isAtRest) this.tellWhatIsHeard();
+    this.rested = this.loudspeaker.isAtRest;
   }
 
   private tellWhatIsHeard(): void {

@@ -3,6 +3,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { LAUNCHER } from "../support/real-time.ts";
 import { agreement, ON_LOOPBACK, StationProcess } from "../support/station-process.ts";
 
 const [talkers, ...pairs] = process.argv.slice(2);
@@ -11,7 +12,7 @@ const folder = mkdtempSync(join(tmpdir(), "holler-bench-"));
 const stations = [];
 
 async function start(name, settings) {
-  const station = new StationProcess(join(folder, name), {});
+  const station = new StationProcess(join(folder, name), {}, { holler: LAUNCHER });
   const common = { board: "virtual", ...ON_LOOPBACK, "audio.input": "none", "audio.output": "none" };
   const { "group.passphrase": passphrase, "web.token": token } = station.settings;
   // Nothing else of the tests' settings, as the figures are for the defaults.

@@ -5,6 +5,9 @@ import { playback } from "../../hal/audio/wav-input.ts";
 export const ROOT = join(import.meta.dir, "..", "..");
 export const HOLLER = [process.execPath, join(ROOT, "appliance", "main.ts")];
 
+/** As it is installed, with the runtime's settings for memory. */
+export const LAUNCHER = [join(ROOT, "bin", "holler")];
+
 export async function eventually(check, limitMs = 30_000) {
   const deadline = performance.now() + limitMs;
   for (;;) {
