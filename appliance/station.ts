@@ -210,7 +210,7 @@ export class Station {
       intent: intentOf(intercom.state),
       rulings,
       sound,
-      realTime: this.system !== undefined && process.platform === "linux",
+      realTime: sound !== "streamed" && process.platform === "linux",
     } as const;
     voice.spawn();
     const error = await voice.call({ type: "start", setup });

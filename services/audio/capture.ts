@@ -1,8 +1,12 @@
-import { type AudioInput, FRAME_SAMPLES } from "../../hal/audio/device.ts";
+import { type AudioInput, FRAME_MS, FRAME_SAMPLES, SAMPLES_PER_MS } from "../../hal/audio/device.ts";
 import type { Enhancer } from "../enhance/enhancer.ts";
 
 /** What a pipe can hold. */
 export const MAX_BACKLOG_FRAMES = 70;
+
+/** A card hands over a period at a time, so a look just before that would cost a whole period. This many look closely. */
+const CLOSE_LOOKS = 6;
+const CLOSE_LOOK_MS = 1;
 
 /** Gathers a microphone's sound into frames. */
 export class Capture {
@@ -12,6 +16,7 @@ export class Capture {
   enhancer: Enhancer | null = null;
   /** The frame holds sound that was to be thrown away. */
   private tainted = false;
+  private fullAt = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly input: AudioInput) {}
 
@@ -19,11 +24,18 @@ export class Capture {
   next(now: number): boolean {
     this.filled += this.input.read(now, this.frame.subarray(this.filled));
     if (this.filled < FRAME_SAMPLES) return false;
-    this.filled = 0;
+    [this.filled, this.fullAt] = [0, now];
     if (!this.tainted) return true;
     this.tainted = false;
     this.enhancer?.overhear(this.frame);
     return this.next(now);
+  }
+
+  /** When to look for the rest of the frame. Only speech on air is worth the `haste`. */
+  dueAt(now: number, haste: boolean): number {
+    const expectedAt = this.fullAt + FRAME_MS - CLOSE_LOOK_MS;
+    if (haste && now < expectedAt + CLOSE_LOOKS * CLOSE_LOOK_MS) return Math.max(expectedAt, now + CLOSE_LOOK_MS);
+    return now + (FRAME_SAMPLES - this.filled) / SAMPLES_PER_MS;
   }
 
   /** Throws away all that was captured until now. An echo canceller must keep count of it, and learns from it first. */

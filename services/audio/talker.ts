@@ -1,4 +1,4 @@
-import { FRAME_MS, FRAME_SAMPLES, SAMPLES_PER_MS } from "../../hal/audio/device.ts";
+import { FRAME_MS, FRAME_SAMPLES } from "../../hal/audio/device.ts";
 import { TokenBucket } from "../common/token-bucket.ts";
 import type { StationId } from "../link/keys.ts";
 import { type Capture, MAX_BACKLOG_FRAMES } from "./capture.ts";
@@ -103,7 +103,7 @@ export class Talker {
     if (talk && now - talk.sentAt >= KEEPALIVE_MS) this.send(now, talk, false);
     // Last, as it can open or close the talk.
     activation?.report();
-    return now + (pace.has(now) ? (FRAME_SAMPLES - capture.filled) / SAMPLES_PER_MS : FRAME_MS / 2);
+    return pace.has(now) ? capture.dueAt(now, talk !== null) : now + FRAME_MS / 2;
   }
 
   /** Sends what was captured before now, unless the talk was `cut` short, and marks the end. */

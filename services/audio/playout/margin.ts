@@ -1,3 +1,5 @@
+import { FRAME_MS } from "../../../hal/audio/device.ts";
+
 /** Half a minute of speech, in the blocks of `Timing`. */
 const REMEMBERED = 120;
 /** This many peaks are passed over, so that a freeze or a change of mixer costs no lasting delay. */
@@ -27,7 +29,10 @@ export class Margin {
   learn(peakMs: number): void {
     const { peaks } = this;
     if (peaks.push(peakMs) > REMEMBERED) peaks.shift();
-    const usual = peaks.toSorted((a, b) => b - a).at(OUTLIERS) ?? 0;
+    const worst = peaks.toSorted((a, b) => b - a);
+    const [rare, common] = [OUTLIERS, Math.max(OUTLIERS, peaks.length >> 2)].map((rank) => worst.at(rank) ?? 0);
+    // One concealed frame now and then is not heard, so rare peaks need not be covered in full.
+    const usual = Math.max(common, rare - FRAME_MS);
     this.ms = this.bounded(peaks.length < UNKNOWN.blocks ? Math.max(usual, UNKNOWN.jitterMs) : usual + HEADROOM_MS);
   }
 
