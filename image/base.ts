@@ -7,7 +7,16 @@ const SUITE = "trixie";
 const INSTALLED = [
   ...["systemd", "systemd-sysv", "systemd-timesyncd", "udev", "dbus", "kmod", "e2fsprogs", "fdisk"],
   ...["network-manager", "wpasupplicant", "dnsmasq-base", "iw", "iproute2", "wireless-regdb", "firmware-brcm80211"],
-  ...["libasound2t64", "libopus0", "espeak-ng", "ca-certificates", "rauc-service", "dropbear-bin", "mawk"],
+  ...[
+    "libasound2t64",
+    "libopus0",
+    "libspeexdsp1",
+    "espeak-ng",
+    "ca-certificates",
+    "rauc-service",
+    "dropbear-bin",
+    "mawk",
+  ],
 ];
 /** Only files are taken from these. Installing the kernel would build an initramfs, for 12 minutes under emulation. */
 const UNPACKED = ["raspi-firmware", "u-boot-rpi", "busybox-static"];

@@ -9,9 +9,10 @@ import {
   UsageError,
 } from "../arguments.ts";
 import { printed, STOP_THE_STATION, type Tell } from "../doctor/finding.ts";
-import { checkDataDirectory, checkPower, checkProcessor } from "../doctor/machine.ts";
+import { checkDataDirectory, checkPower } from "../doctor/machine.ts";
 import { checkNetwork } from "../doctor/network.ts";
 import { isHeldByStation, PanelCheck } from "../doctor/panel.ts";
+import { checkProcessor } from "../doctor/processor.ts";
 import { checkSound } from "../doctor/sound.ts";
 import { panelOf, soundSetupOf } from "../hardware-settings.ts";
 import { settingsFileFor } from "../settings/file.ts";
@@ -79,7 +80,7 @@ export async function doctor({ words, flags }: Arguments): Promise<number> {
   tell(checkDataDirectory(dataDirectory));
   await checkHardware(settings, 1000 * waitS, tell);
   await checkNetwork(settings, tell);
-  tell(await checkProcessor(settings));
+  await checkProcessor(settings, tell);
   const power = checkPower();
   if (power) tell(power);
   console.log(failures === 0 ? "\nNo check failed." : `\n${failures} check${failures === 1 ? "" : "s"} failed.`);

@@ -31,7 +31,14 @@ test("a microphone that hears the speaker passes", async () => {
   const air = await pipe();
   const { stdout, exitCode } = await doctor({ "audio.input": air, "audio.output": air });
   expect(stdout).toMatch(/^ok +self-test +the microphone hears the speaker at -1\d dBFS$/m);
-  expect(stdout).toMatch(/ processor +mixing 4 talkers for 64 stations takes \d+% of a core/);
+  const shares =
+    / processor +mixing 4 talkers for 64 stations takes (\d+)% of a core, and talking (\d+)%: (-?\d+)% headroom/;
+  expect(
+    shares
+      .exec(stdout)
+      .slice(1)
+      .reduce((sum, share) => sum + Number(share), 0),
+  ).toBe(100);
   expect([stdout.endsWith("No check failed.\n"), stdout.includes(PASSPHRASE), exitCode]).toEqual([true, false, 0]);
 });
 

@@ -1,20 +1,17 @@
 // Real stations with default settings, in network namespaces: how soon they agree, and what a cut link costs.
 import { mkdtempSync, rmSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { LONG_SENTENCE, traceSpeech } from "../support/human-speech.ts";
 import { Lan } from "../support/lan.ts";
 import { quiet } from "../support/pipe-room.ts";
 import { share } from "../support/sound.ts";
-import { agreement } from "../support/station-process.ts";
+import { agreement, SOUND_DEFAULTS } from "../support/station-process.ts";
+import { machine, median, spread } from "./report.ts";
 
 const ROUNDS = Number(process.argv[2] ?? 10);
 /** Within a stretch of the sentence that has no pause, in which a gap could hide. */
 const CUT_AT_MS = 1500;
-
-function median(values) {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
-}
 
 /** The pause that a listener gets: how much later the words after the cut come, and how much of them is lost. */
 function gapMs(pieces) {
@@ -27,7 +24,9 @@ function gapMs(pieces) {
 async function round(folder) {
   const lan = await Lan.create(folder);
   try {
-    const rooms = [await lan.add("hall"), await lan.add("kitchen"), await lan.add("garage")];
+    const rooms = [];
+    for (const name of ["hall", "kitchen", "garage"])
+      rooms.push(await lan.add(name, { ...SOUND_DEFAULTS, "audio.enhance": false }));
     const started = performance.now();
     await Promise.all(rooms.map((room) => room.start()));
     const mixer = await agreement(rooms);
@@ -63,9 +62,8 @@ try {
 } finally {
   rmSync(folder, { recursive: true });
 }
-console.log(`${ROUNDS} rounds on ${cpus().length} cores of ${cpus()[0].model}, Bun ${Bun.version}`);
+console.log(`${ROUNDS} rounds on ${machine()}`);
 const summary = Object.keys(results[0]).map((name) => {
-  const values = results.map((result) => Math.round(result[name]));
-  return [name, { least: Math.min(...values), median: median(values), most: Math.max(...values) }];
+  return [name, spread(results.map((result) => Math.round(result[name])))];
 });
 console.table(Object.fromEntries(summary));

@@ -1,22 +1,18 @@
 // Real stations on loopback, for mouth-to-ear.sh: a mixer, a listener, and talkers that hold their buttons.
-// usage: holler-group.ts TALKERS [KEY=JSON...]
+// usage: holler-group.ts TALKERS
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { LAUNCHER } from "../support/real-time.ts";
-import { agreement, ON_LOOPBACK, StationProcess } from "../support/station-process.ts";
+import { agreement, ON_LOOPBACK, SOUND_DEFAULTS, StationProcess } from "../support/station-process.ts";
 
-const [talkers, ...pairs] = process.argv.slice(2);
-const changes = Object.fromEntries(pairs.map((pair) => pair.split("=")).map(([key, text]) => [key, JSON.parse(text)]));
+const talkers = Number(process.argv[2]);
 const folder = mkdtempSync(join(tmpdir(), "holler-bench-"));
 const stations = [];
 
 async function start(name, settings) {
-  const station = new StationProcess(join(folder, name), {}, { holler: LAUNCHER });
-  const common = { board: "virtual", ...ON_LOOPBACK, "audio.input": "none", "audio.output": "none" };
-  const { "group.passphrase": passphrase, "web.token": token } = station.settings;
-  // Nothing else of the tests' settings, as the figures are for the defaults.
-  station.settings = { name, "group.passphrase": passphrase, "web.token": token, ...common, ...changes, ...settings };
+  const all = { name, ...ON_LOOPBACK, ...SOUND_DEFAULTS, "audio.input": "none", "audio.output": "none", ...settings };
+  const station = new StationProcess(join(folder, name), all, { holler: LAUNCHER });
   stations.push(station);
   return station.start();
 }
@@ -30,7 +26,8 @@ process.on("SIGTERM", async () => {
 
 const mixer = await start("mixer", { "mixer.priority": 90 });
 const follower = { "mixer.priority": 0, "network.peers": [`127.0.0.1:${mixer.port}`] };
-const microphones = ["mic", "quiet.monitor"].slice(0, Number(talkers));
+// A second talker says nothing, which the mixer cannot know: it mixes all the same.
+const microphones = ["mic", "quiet.monitor"].slice(0, talkers);
 const [, ...talking] = await Promise.all([
   start("listener", { ...follower, "audio.input": "alsa:pulse:quiet.monitor", "audio.output": "alsa:pulse:speaker" }),
   ...microphones.map((source) =>

@@ -7,13 +7,12 @@ import { LONG_SENTENCE } from "../support/human-speech.ts";
 import { Lan } from "../support/lan.ts";
 import { Pulse } from "../support/pulse.ts";
 import { LAUNCHER } from "../support/real-time.ts";
-import { agreement } from "../support/station-process.ts";
+import { agreement, SOUND_DEFAULTS } from "../support/station-process.ts";
 import { residentMegabytes } from "./memory.ts";
 import { machine, median } from "./report.ts";
 
 const MINUTES = Number(process.argv[2] ?? 2);
 const [SETTLE_MS, IDLE_MS] = [60_000, 30_000];
-const DEFAULTS = { "audio.enhance": true, "audio.tones": true };
 
 /** Of all its threads. */
 function processorMs({ child }) {
@@ -70,11 +69,11 @@ const pulse = new Pulse(join(folder, "pulse"));
 try {
   await pulse.start();
   const rooms = [
-    await lan.add("mixer", { ...DEFAULTS, "mixer.priority": 90 }),
-    await lan.add("pipes", DEFAULTS),
-    await lan.add("pipes, full duplex", { ...DEFAULTS, "audio.duplex": "full" }),
+    await lan.add("mixer", { ...SOUND_DEFAULTS, "mixer.priority": 90 }),
+    await lan.add("pipes", SOUND_DEFAULTS),
+    await lan.add("pipes, full duplex", { ...SOUND_DEFAULTS, "audio.duplex": "full" }),
     await lan.add("ALSA to PulseAudio", {
-      ...DEFAULTS,
+      ...SOUND_DEFAULTS,
       "audio.input": "alsa:pulse:room.monitor",
       "audio.output": "alsa:pulse:speaker",
     }),

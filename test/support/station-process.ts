@@ -1,5 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { SCHEMA } from "../../appliance/settings/schema.ts";
 import { eventually, HOLLER } from "./real-time.ts";
 
 export const TOKEN = "test-token-4711";
@@ -12,6 +13,11 @@ export const ON_LOOPBACK = {
   "web.port": 0,
 };
 
+/** Tests expect silence around speech, and its very waveform, on a machine that may be busy. */
+const FOR_TESTS = { "audio.tones": false, "audio.enhance": false, "audio.jitter_min_ms": 20 };
+/** Takes those back. */
+export const SOUND_DEFAULTS = Object.fromEntries(Object.keys(FOR_TESTS).map((key) => [key, SCHEMA[key].fallback]));
+
 /** A real `holler run`. `wrapper` is a command to run it under, such as `ip netns exec NAME`. */
 export class StationProcess {
   log = "";
@@ -22,9 +28,7 @@ export class StationProcess {
       board: "virtual",
       "group.passphrase": PASSPHRASE,
       "web.token": TOKEN,
-      "audio.tones": false,
-      // Tests judge sound by its waveform, and their tones would be taken for noise.
-      "audio.enhance": false,
+      ...FOR_TESTS,
       ...settings,
     };
   }

@@ -10,7 +10,7 @@ import { inStep, stoi } from "./stoi.ts";
 const THREE = { mixer: {}, talker: {}, listener: {} };
 const ENHANCED = { "audio.enhance": true };
 /** A quiet room, as a good microphone hears it. */
-export const ROOM_NOISE = 0.0003;
+const ROOM_NOISE = 0.0003;
 
 export function enhancedHouse(plans) {
   const speex = loadSpeex();
@@ -62,6 +62,17 @@ export async function arrivingLevel(speech) {
   return decibels(level(during(await speak(talker, listener, speech), 0, speech.length / PER_MS)));
 }
 
+/** Speech over a steady hiss: how far the two are apart at the listener. */
+export async function noiseTrial(enhance) {
+  const speech = concat([silence(1000), LONG_SENTENCE, silence(1500)]);
+  const endMs = 1000 + LONG_SENTENCE.length / PER_MS;
+  const { talker, listener } = await enhancedHouse({ listener: {}, talker: { "audio.enhance": enhance } });
+  talker.say(noise(1, 12_000, 0.01));
+  const heard = await speak(talker, listener, speech);
+  const ratio = level(during(heard, 1000, endMs)) / level(during(heard, endMs + 500, endMs + 1400));
+  return { ratioDb: decibels(ratio), stoi: stoi(speech, inStep(speech, heard).samples) };
+}
+
 /**
  * The far station reads aloud while the near one holds its button, in full duplex, and later speaks too. Figures are in
  * dB below what comes back with `audio.enhance` off. `gain` is from the near speaker to its microphone.
@@ -81,6 +92,12 @@ export async function echoTrial(gain) {
   const both = [plain, cancelled].map((heard) => stoi(OTHER_VOICE, inStep(OTHER_VOICE, during(heard, 15_000)).samples));
   return { atFirst: lessened(0, 2000), afterTwoSeconds: lessened(2000, 15_000), stoiWhileBothSpeak: both };
 }
+
+export const ROOMS = {
+  "side by side": { gain: 2 },
+  "across a room": { gain: 0.7 },
+  "through a door": { gain: 0.7, directShare: 0 },
+};
 
 /** Two talks from a station whose microphone hears the listener's speaker. Each ends with 2 s of silence on air. */
 export async function howlTrial(room, enhance = true) {

@@ -2,22 +2,8 @@
 import { expect, test } from "bun:test";
 import { roomTaps } from "../support/house-sound.ts";
 import { LONG_SENTENCE, OTHER_VOICE, READING, SENTENCE } from "../support/human-speech.ts";
-import {
-  concat,
-  decibels,
-  during,
-  level,
-  noise,
-  PER_MS,
-  peak,
-  scaled,
-  sharpest,
-  silence,
-  tone,
-  toneMs,
-} from "../support/sound.ts";
-import { inStep, stoi } from "../support/stoi.ts";
-import { arrivingLevel, echoTrial, enhancedHouse, howlTrial, speak } from "../support/trials.ts";
+import { concat, decibels, during, level, peak, scaled, sharpest, silence, tone, toneMs } from "../support/sound.ts";
+import { arrivingLevel, echoTrial, enhancedHouse, howlTrial, noiseTrial, ROOMS, speak } from "../support/trials.ts";
 
 const ENHANCED = { "audio.enhance": true };
 const FULL = { "audio.duplex": "full" };
@@ -30,17 +16,7 @@ test("a near and a far talker, 26 dB apart, arrive within 3 dB of each other in 
 });
 
 test("steady noise falls by over 12 dB against the speech, which stays as clear", async () => {
-  const speech = concat([silence(1000), LONG_SENTENCE, silence(1500)]);
-  const endMs = 1000 + LONG_SENTENCE.length / PER_MS;
-  const [plain, enhanced] = await Promise.all(
-    [{}, ENHANCED].map(async (settings) => {
-      const { talker, listener } = await enhancedHouse({ listener: {}, talker: settings });
-      talker.say(noise(1, 12_000, 0.01));
-      const heard = await speak(talker, listener, speech);
-      const ratio = level(during(heard, 1000, endMs)) / level(during(heard, endMs + 500, endMs + 1400));
-      return { ratioDb: decibels(ratio), stoi: stoi(speech, inStep(speech, heard).samples) };
-    }),
-  );
+  const [plain, enhanced] = await Promise.all([false, true].map(noiseTrial));
   expect(enhanced.ratioDb - plain.ratioDb).toBeGreaterThan(12);
   expect(enhanced.stoi).toBeGreaterThan(plain.stoi - 0.04);
 });
@@ -66,11 +42,7 @@ test("the canceller learns while the station listens, and is ready from the star
   }
 });
 
-test.each([
-  ["side by side", { gain: 2 }],
-  ["across a room", { gain: 0.7 }],
-  ["through a door", { gain: 0.7, directShare: 0 }],
-])("two stations %s howl without the guard, but not with it", async (_where, room) => {
+test.each(Object.entries(ROOMS))("two stations %s howl without the guard, but not with it", async (_where, room) => {
   expect((await howlTrial(room, false)).afterTheWords[0]).toBeGreaterThan(-15);
   const { afterTheWords, secondLevel, secondStoi } = await howlTrial(room);
   expect(Math.max(...afterTheWords)).toBeLessThan(-70);

@@ -4,6 +4,7 @@ import { scryptSync } from "node:crypto";
 import { encode } from "@msgpack/msgpack";
 import fc from "fast-check";
 import { packClip } from "../../../services/announce/clip.ts";
+import { LossReports } from "../../../services/audio/loss/reports.ts";
 import { encodeAck, encodeVoice, parseVoice } from "../../../services/audio/voice-packet.ts";
 import { parseMessage } from "../../../services/group/messages.ts";
 import { channelTagOf } from "../../../services/group/seats.ts";
@@ -97,6 +98,16 @@ test.each([
 
 test("an announcement's frames each follow their length", () => {
   expect(packClip([hex("aabb"), hex("cc")])).toEqual(hex("02aabb 01cc"));
+});
+
+test("loss reports", () => {
+  const sent = [];
+  const link = { lossFrom: () => ({ percent: 5, burst: 2 }), send: (_to, payload) => sent.push(payload) };
+  const reports = new LossReports(link);
+  reports.receive("listener", hex("06 14 03 00"));
+  expect([reports.strainTo(["listener"]), reports.repeatedFramesFor("listener", 1)]).toEqual([2, 4]);
+  reports.onVoice(0, "talker", () => ["listener"]);
+  expect(sent).toEqual([hex("06 05 02 14")]);
 });
 
 test("segments and their acknowledgements", () => {
