@@ -3,7 +3,7 @@ import { type AudioOutput, FRAME_MS, FRAME_SAMPLES } from "../../hal/audio/devic
 /** How much of the sound card's reserve is spent on waiting for a late frame, before that is concealed. */
 const GRACE_MS = 4;
 /** Waking costs more than silence does, so at rest this much is written at a time. */
-export const RESTING_PERIOD_MS = 3 * FRAME_MS;
+export const RESTING_PERIOD_MS = 4 * FRAME_MS;
 
 export interface Sound {
   isAtRest(): boolean;

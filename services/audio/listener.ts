@@ -43,6 +43,7 @@ export class Listener {
   private readonly taken = new Set<StationId>();
   private readonly scratch = new Float32Array(FRAME_SAMPLES);
   private readonly margin: Margin;
+  private parting: Float32Array | null = null;
 
   constructor(
     private readonly opus: Opus,
@@ -52,7 +53,7 @@ export class Listener {
   }
 
   get isIdle(): boolean {
-    return this.players.size === 0;
+    return this.players.size === 0 && this.parting === null;
   }
 
   /** Whether a frame that is due has not arrived, and would have to be concealed. */
@@ -71,9 +72,17 @@ export class Listener {
     player.insert(now, packet);
   }
 
-  /** Ends the streams that may no longer be heard, with all that they have buffered. */
+  /** Ends the streams that may no longer be heard, with all that they have buffered. They fade within the next frame. */
   retain(allowed: (packet: VoicePacket) => boolean): void {
-    for (const [key, player] of this.players) if (!allowed(player.latest)) this.remove(key, player);
+    for (const [key, player] of this.players) {
+      if (allowed(player.latest)) continue;
+      if (player.sounding) {
+        player.fadeOut(this.scratch);
+        this.parting ??= new Float32Array(FRAME_SAMPLES);
+        addTo(this.parting, this.scratch);
+      }
+      this.remove(key, player);
+    }
   }
 
   /** Who is being heard. The speaker is closed when this is empty. */
@@ -89,7 +98,10 @@ export class Listener {
   /** Returns whether any stream played. */
   render(now: number, frame: Float32Array): boolean {
     frame.fill(0);
-    const streams = this.isIdle ? 0 : this.playStreams(now, frame);
+    if (this.isIdle) return false;
+    if (this.parting) frame.set(this.parting);
+    const streams = Number(this.parting !== null) + this.playStreams(now, frame);
+    this.parting = null;
     if (streams > 1) softClip(frame);
     return streams > 0;
   }

@@ -14,7 +14,7 @@ const KEEPALIVE_MS = 50;
 /** Real time, with room for a fast clock and a bursty writer. It paces a pipe into which a whole file is poured. */
 const FRAME_RATE = { perSecond: 100.2, burst: 15 };
 /** Between these, the speaker's clock wakes the thread anyway. */
-const IDLE_SKIP_MS = { soonest: 15, latest: 40 };
+const IDLE_SKIP_MS = { soonest: 15, latest: 60 };
 /** If we did not run for this long, what the input holds is stale, and would stay as delay for the rest of the talk. */
 const FROZEN_MS = 1000;
 

@@ -113,7 +113,7 @@ test("a block takes effect in mid-sentence, and so does lifting it", async () =>
   await house.run(500);
   await hall.send({ type: "block", peer: kitchen.id, blocked: false });
   await house.run(700);
-  expect(peak(during(hall.heard(), 510, 1000))).toBe(0);
+  expect(peak(during(hall.heard(), 520, 1000))).toBe(0);
   expect(toneMs(during(hall.heard(), 1000), 500)).toBeGreaterThan(450);
 });
 

@@ -19,6 +19,10 @@ const EVENTS = {
     study.talk(SECOND_VOICE);
     house.after(300, () => study.crash());
   },
+  "a second talker is blocked in a mix": ({ house, study, hall }) => {
+    study.talk(SECOND_VOICE);
+    house.after(300, () => hall.intercom.send({ type: "block", peer: study.id, blocked: true }));
+  },
   "a second talker is silenced in a mix": ({ house, study, mixer }) => {
     study.talk(SECOND_VOICE);
     house.after(300, () => mixer.intercom.send({ type: "moderate", kind: "silence", peer: study.id, active: true }));

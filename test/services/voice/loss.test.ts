@@ -9,6 +9,9 @@ import { babble, during, share, tone, trace } from "../../support/sound.ts";
 const FOUR = { mixer: {}, talker: {}, garage: {}, study: {} };
 const SPEECH = babble(1, 6000);
 
+/** One packet of speech in fifty. */
+const nowAndThen = ({ at }) => at % 500 >= 10;
+
 function only(station, rule) {
   return (datagram) => (datagram.from !== station.address && datagram.to !== station.address) || rule(datagram);
 }
@@ -56,14 +59,14 @@ test("a clean link carries no report, and only the hop that loses packets pays f
   await house.run(2000);
   const clean = flow(mixer, study).bytes;
   expect(house.traffic.filter(isLossReport)).toEqual([]);
-  house.rule = only(garage, lossy(1, 0.02));
+  house.rule = only(garage, nowAndThen);
   await house.run(3000);
   expect(flow(mixer, garage).bytes).toBeGreaterThan(1.4 * clean);
   expect([flow(talker, mixer).bytes, flow(mixer, study).bytes]).toEqual([
     expect.closeTo(clean, -1),
     expect.closeTo(clean, -1),
   ]);
-  house.rule = only(talker, lossy(1, 0.02));
+  house.rule = only(talker, nowAndThen);
   await house.run(3000);
   expect(flow(talker, mixer).bytes).toBeGreaterThan(1.4 * clean);
   expect(flow(mixer, study).bytes).toBeCloseTo(clean, -1);
