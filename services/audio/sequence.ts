@@ -7,3 +7,16 @@ export function wrap(sequence: number): number {
 export function ahead(later: number, earlier: number): number {
   return ((later - earlier) << 16) >> 16;
 }
+
+const REMEMBERED = 128;
+
+/** Tells a frame's first arrival from a repeat, among the latest frames. */
+export class Arrivals {
+  private readonly seen = new Int32Array(REMEMBERED).fill(-1);
+
+  isNew(sequence: number): boolean {
+    const isNew = this.seen[sequence % REMEMBERED] !== sequence;
+    this.seen[sequence % REMEMBERED] = sequence;
+    return isNew;
+  }
+}

@@ -92,10 +92,13 @@ export class Talker {
     const { talk, pace } = this;
     const { capture, activation } = this.options;
     if (!talk && !activation) return this.idle(now);
-    if (now - this.ranAt > FROZEN_MS) capture.drop(now);
+    const stalledMs = now - this.ranAt;
+    if (stalledMs > FROZEN_MS) capture.drop(now);
+    // What piled up while we did not run goes at once. The listener can win that delay back, and the input cannot.
+    let owed = stalledMs > FROZEN_MS ? 0 : Math.floor(stalledMs / FRAME_MS) - FRAME_RATE.burst;
     this.ranAt = now;
-    while (pace.has(now) && capture.next(now)) {
-      pace.take(now);
+    while ((owed > 0 || pace.has(now)) && capture.next(now)) {
+      if (owed-- <= 0) pace.take(now);
       activation?.hear(capture.frame, talk !== null);
       if (talk) this.encode(now, talk, capture.frame, true);
       else capture.enhancer?.overhear(capture.frame);
@@ -115,6 +118,8 @@ export class Talker {
     for (; !cut && count < MAX_BACKLOG_FRAMES && capture.next(now); count++)
       this.encode(now, talk, capture.frame, true);
     const rest = capture.takeRest(tail);
+    // The input must know, since the rest of a file that is poured into it would arrive for the next press.
+    if (cut || count >= FRAME_RATE.burst) capture.drop(now);
     const kept = cut ? 0 : rest;
     const left = settle(tail.subarray(kept).fill(0), kept > 0 ? tail[kept - 1] : (talk.last ?? 0));
     this.encode(now, talk, tail, false);

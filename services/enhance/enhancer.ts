@@ -66,7 +66,8 @@ export class Enhancer {
       if (this.resting) fadeIn(samples);
       this.resting = false;
       last = samples[BLOCK_SAMPLES - 1];
-      this.highPass.apply(samples);
+      // The canceller has such a filter of its own.
+      if (!this.reference) this.highPass.apply(samples);
       guard.hear(samples);
       if (!processor) continue;
       // The gain control would take noise, or what is left of an echo, for a distant talker.

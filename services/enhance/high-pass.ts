@@ -1,7 +1,7 @@
 import { SAMPLE_RATE } from "../../hal/audio/device.ts";
 
-/** Above mains hum and footsteps, and below the lowest voice. */
-const CORNER_HZ = 80;
+/** Above footsteps and wind. A higher one would thin out a low voice. */
+const CORNER_HZ = 60;
 const K = Math.tan((Math.PI * CORNER_HZ) / SAMPLE_RATE);
 const B0 = 1 / (1 + Math.SQRT2 * K + K * K);
 const A1 = 2 * (K * K - 1) * B0;

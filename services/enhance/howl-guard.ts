@@ -4,33 +4,36 @@ import { likeness, remains, Spectrum } from "./spectrum.ts";
 
 const STEP_FRAMES = 5;
 /** A sound is suspect if it keeps its frequencies for longer than a vowel does, and fades slower than a room's echo. */
-const SUSPECT = { steps: 7, likeness: 0.6, remains: 0.1, level: 0.005 };
-const CUT_DB = 6;
-const STEPS_PER_CUT = 4;
-const MAX_CUTS = 5;
-/** A sound that falls to this share of its power after a cut came from our own microphone. */
-const FED_BACK = 0.25;
-/** In time on air. The other station may have been a phone, which has left the room. */
-const RECOVERY_DB_PER_FRAME = FRAME_MS / 30_000;
+const SUSPECT = { likeness: 0.6, remains: 0.1, level: 0.005 };
+/** Steps for which it must do so, by turns. A beep then ends at another point of each trial, while feedback does not. */
+const WAITS = [7, 11];
+const SAME_WITHIN_STEPS = 2;
+/** A trial all but closes the microphone, for longer than sound takes to go round. Feedback then falls to this share. */
+const TRIAL = { gain: 0.03, steps: 9, remains: 0.05 };
+const CUT_DB = 7;
+/** In time on air. Even a proven loop does not last: the other station may have been a phone, which has left the room. */
+const RECOVERY_DB_PER_S = { unproven: 6, proven: 1 / 30 };
 
-interface Trial {
+interface Watched {
   readonly sound: Float32Array;
-  readonly ceilingBefore: number;
   steps: number;
 }
 
 /**
- * Stops the howl of a microphone that hears another station's speaker. It cuts the gain when a sound rings on. If the
- * sound then fades, it was feedback, and the gain stays below that ceiling; if not, it was a bell or a hum.
+ * Stops the howl of a microphone that hears another station's speaker. When a sound rings on, it mutes for a moment.
+ * If the sound stops with that, the gain is cut; if it does so twice, after the same time, the cut lasts.
  */
 export class HowlGuard {
   private readonly spectrum = new Spectrum();
   private ceilingDb = Number.POSITIVE_INFINITY;
   private trim = 1;
   private frames = 0;
-  private steady: { readonly sound: Float32Array; steps: number } | null = null;
-  private trial: Trial | null = null;
+  private steady: Watched | null = null;
+  private trial: (Watched & { readonly gainDb: number }) | null = null;
   private innocent: Float32Array | null = null;
+  private cuts = 0;
+  private stoppedAfter = Number.POSITIVE_INFINITY;
+  private proven = false;
 
   /** Takes the microphone's sound before any gain. */
   hear(frame: Float32Array): void {
@@ -39,13 +42,14 @@ export class HowlGuard {
 
   /** Holds `frame`, which has had `gainDb` added, to the ceiling. */
   apply(frame: Float32Array, gainDb: number): void {
-    this.ceilingDb += RECOVERY_DB_PER_FRAME;
+    this.ceilingDb += (RECOVERY_DB_PER_S[this.proven ? "proven" : "unproven"] * FRAME_MS) / 1000;
     if (++this.frames % STEP_FRAMES === 0) {
       const sound = this.spectrum.powers();
       if (this.trial) this.judge(this.trial, sound);
-      else if (this.ringsOn(sound, rms(frame) * this.trim)) this.accuse(sound, gainDb);
+      else if (this.ringsOn(sound, rms(frame) * this.trim))
+        [this.steady, this.trial] = [null, { sound, steps: 0, gainDb: Math.min(this.ceilingDb, gainDb) }];
     }
-    const trim = Math.min(1, 10 ** ((this.ceilingDb - gainDb) / 20));
+    const trim = Math.min(1, 10 ** ((this.ceilingDb - gainDb) / 20)) * (this.trial ? TRIAL.gain : 1);
     ramp(frame, this.trim, trim);
     this.trim = trim;
   }
@@ -53,29 +57,24 @@ export class HowlGuard {
   /** The talk has ended. */
   rest(): void {
     this.spectrum.clear();
-    [this.steady, this.trial] = [null, null];
+    [this.steady, this.trial, this.innocent] = [null, null, null];
   }
 
   private ringsOn(sound: Float32Array, level: number): boolean {
     const { steady, innocent } = this;
-    const lasts =
-      steady && likeness(steady.sound, sound) >= SUSPECT.likeness && remains(steady.sound, sound) >= SUSPECT.remains;
-    if (level < SUSPECT.level || (innocent && likeness(innocent, sound) >= SUSPECT.likeness)) this.steady = null;
-    else if (!lasts) this.steady = { sound, steps: 0 };
-    else return ++steady.steps >= SUSPECT.steps;
-    return false;
+    const isLike = (earlier: Float32Array): boolean => likeness(earlier, sound) >= SUSPECT.likeness;
+    if (level < SUSPECT.level || (innocent && isLike(innocent))) this.steady = null;
+    else if (steady && isLike(steady.sound) && remains(steady.sound, sound) >= SUSPECT.remains) steady.steps++;
+    else this.steady = { sound, steps: 0 };
+    return (this.steady?.steps ?? 0) >= WAITS[this.cuts % WAITS.length];
   }
 
-  private accuse(sound: Float32Array, gainDb: number): void {
-    this.trial = { sound, ceilingBefore: this.ceilingDb, steps: 0 };
-    this.steady = null;
-    this.ceilingDb = Math.min(this.ceilingDb, gainDb) - CUT_DB;
-  }
-
-  private judge(trial: Trial, sound: Float32Array): void {
-    if (remains(trial.sound, sound) < FED_BACK) this.trial = null;
-    else if (++trial.steps >= MAX_CUTS * STEPS_PER_CUT) {
-      [this.ceilingDb, this.innocent, this.trial] = [trial.ceilingBefore, trial.sound, null];
-    } else if (trial.steps % STEPS_PER_CUT === 0) this.ceilingDb -= CUT_DB;
+  private judge(trial: NonNullable<typeof this.trial>, sound: Float32Array): void {
+    trial.steps++;
+    if (remains(trial.sound, sound) < TRIAL.remains) {
+      this.proven = Math.abs(trial.steps - this.stoppedAfter) <= SAME_WITHIN_STEPS;
+      [this.stoppedAfter, this.ceilingDb, this.trial] = [trial.steps, trial.gainDb - CUT_DB, null];
+      this.cuts++;
+    } else if (trial.steps >= TRIAL.steps) [this.innocent, this.trial] = [trial.sound, null];
   }
 }

@@ -2,8 +2,8 @@ import type { Opus } from "../audio/opus.ts";
 import type { Margin } from "../audio/playout/margin.ts";
 import { Player, STREAM_TIMEOUT_MS } from "../audio/playout/player.ts";
 import { framePool } from "../audio/pool.ts";
-import { ahead } from "../audio/sequence.ts";
-import { type Source, sequenceAfter, sourcesAt, type VoicePacket } from "../audio/voice-packet.ts";
+import { Arrivals, wrap } from "../audio/sequence.ts";
+import { type Source, sourcesAt, type VoicePacket } from "../audio/voice-packet.ts";
 import type { StationId } from "../link/keys.ts";
 import { Gate } from "./gate.ts";
 
@@ -27,8 +27,7 @@ export class Voice {
   private player: Player | null = null;
   private readonly gate: Gate;
   private heardAt = 0;
-  /** The number after the newest frame. */
-  private receivedTo: number;
+  private readonly arrivals = new Arrivals();
 
   constructor(
     first: VoicePacket,
@@ -36,18 +35,16 @@ export class Voice {
   ) {
     this.id = first.sources[0].id;
     this.talk = first.stream;
-    this.receivedTo = first.sequence;
     this.gate = new Gate(options.gateThreshold);
   }
 
   /** Takes off the frames that the talker repeated in vain. Each listener's link has its own need of that. */
   trim(packet: VoicePacket): VoicePacket {
-    const { receivedTo } = this;
-    if (ahead(sequenceAfter(packet), receivedTo) < 0) return packet;
-    this.receivedTo = sequenceAfter(packet);
-    const known = ahead(receivedTo, packet.sequence);
-    if (known <= 0) return packet;
-    return { ...packet, sequence: receivedTo, sources: sourcesAt(packet, known), frames: packet.frames.slice(known) };
+    const isNew = packet.frames.map((_, index) => this.arrivals.isNew(wrap(packet.sequence + index)));
+    const known = isNew.includes(true) ? isNew.indexOf(true) : isNew.length;
+    if (known === 0) return packet;
+    const [sequence, frames] = [wrap(packet.sequence + known), packet.frames.slice(known)];
+    return { ...packet, sequence, sources: sourcesAt(packet, known), frames };
   }
 
   receive(now: number, packet: VoicePacket, mixed: boolean): void {

@@ -31,6 +31,7 @@ export class Presses {
   pressedAt = 0;
   private readonly activation: VoiceActivation | null;
   private readonly capture: Capture;
+  private settings: VoiceSettings | null = null;
   private enhancement = "";
   private readonly talker: Talker;
   private readonly meter: LevelMeter;
@@ -43,7 +44,6 @@ export class Presses {
     this.meter = new LevelMeter((level) => emit({ type: "level", level }));
     this.activation = settings.voiceThreshold === null ? null : new VoiceActivation(settings.voiceThreshold, onVoice);
     this.capture = new Capture(input);
-    this.tune(settings);
     this.talker = new Talker({
       ...{ self, opus },
       capture: this.capture,
@@ -57,14 +57,17 @@ export class Presses {
         if (this.press && !isTest(this.press)) switchboard.talk(at, packet, target);
       },
     });
+    this.tune(settings);
   }
 
   get isOpen(): boolean {
     return this.talker.isOpen;
   }
 
-  /** Null gives back what the enhancer holds. */
+  /** A talk keeps the enhancer that it began with, as a change would click. Null gives back what that holds. */
   tune(settings: VoiceSettings | null): void {
+    this.settings = settings;
+    if (this.isOpen) return;
     const enhances = settings?.enhance && settings.source !== "generated";
     const cancelsEcho = settings?.fullDuplex === true && settings.source === "live";
     const enhancement = enhances ? `${settings.source} ${cancelsEcho}` : "";
@@ -96,6 +99,7 @@ export class Presses {
   /** With `cut`, what was captured but not yet sent is dropped. */
   end(now: number, cut: boolean): void {
     this.talker.close(now, cut);
+    this.tune(this.settings);
     this.press = null;
     this.probe = null;
   }

@@ -99,16 +99,17 @@ export const ROOMS = {
   "through a door": { gain: 0.7, directShare: 0 },
 };
 
-/** Two talks from a station whose microphone hears the listener's speaker. Each ends with 2 s of silence on air. */
+/** Three talks from a station whose microphone hears the listener's speaker. Each ends with 2 s of silence on air. */
 export async function howlTrial(room, enhance = true) {
   const { talker, listener } = await enhancedHouse({ listener: {}, talker: { "audio.enhance": enhance } });
   talker.microphone.paths.push({ speaker: listener.speaker, taps: roomTaps(1, room) });
   talker.say(noise(1, 30_000, ROOM_NOISE));
   const [speech, endMs] = [concat([LONG_SENTENCE, silence(2000)]), LONG_SENTENCE.length / PER_MS];
-  const [first, second] = [await speak(talker, listener, speech), await speak(talker, listener, speech)];
+  const talks = [];
+  while (talks.length < 3) talks.push(await speak(talker, listener, speech));
   return {
-    afterTheWords: [first, second].map((heard) => decibels(level(during(heard, endMs + 1200, endMs + 1900)))),
-    secondLevel: decibels(level(during(second, 0, endMs))),
-    secondStoi: enhance ? stoi(LONG_SENTENCE, inStep(LONG_SENTENCE, second).samples) : 0,
+    afterTheWords: talks.map((heard) => decibels(level(during(heard, endMs + 1200, endMs + 1900)))),
+    thirdLevel: decibels(level(during(talks[2], 0, endMs))),
+    thirdStoi: enhance ? stoi(LONG_SENTENCE, inStep(LONG_SENTENCE, talks[2]).samples) : 0,
   };
 }

@@ -1,10 +1,16 @@
 // The system's libspeexdsp and recorded speech, on simulated time.
 import { expect, test } from "bun:test";
+import { closeSync, constants, openSync, writeSync } from "node:fs";
+import { join } from "node:path";
+import { PipeInput } from "../../hal/audio/pipe.ts";
 import { roomTaps } from "../support/house-sound.ts";
 import { LONG_SENTENCE, OTHER_VOICE, READING, SENTENCE } from "../support/human-speech.ts";
+import { mustRun, toS16 } from "../support/real-time.ts";
+import { scratchFolders } from "../support/scratch.ts";
 import { concat, decibels, during, level, peak, scaled, sharpest, silence, tone, toneMs } from "../support/sound.ts";
 import { arrivingLevel, echoTrial, enhancedHouse, howlTrial, noiseTrial, ROOMS, speak } from "../support/trials.ts";
 
+const scratch = scratchFolders();
 const ENHANCED = { "audio.enhance": true };
 const FULL = { "audio.duplex": "full" };
 
@@ -44,10 +50,10 @@ test("the canceller learns while the station listens, and is ready from the star
 
 test.each(Object.entries(ROOMS))("two stations %s howl without the guard, but not with it", async (_where, room) => {
   expect((await howlTrial(room, false)).afterTheWords[0]).toBeGreaterThan(-15);
-  const { afterTheWords, secondLevel, secondStoi } = await howlTrial(room);
+  const { afterTheWords, thirdLevel, thirdStoi } = await howlTrial(room);
   expect(Math.max(...afterTheWords)).toBeLessThan(-70);
-  expect(secondLevel).toBeWithin(-50, -22);
-  expect(secondStoi).toBeGreaterThan(0.9);
+  expect(thirdLevel).toBeWithin(-50, -22);
+  expect(thirdStoi).toBeGreaterThan(0.9);
 });
 
 test("nor do two in full duplex that both hold their buttons, and hear both speakers", async () => {
@@ -95,3 +101,31 @@ test.each(["half", "full"])(
     expect(sharpest(cutShort)).toBeLessThan(0.03);
   },
 );
+
+test("with the canceller on, the rest of a file that was poured into a pipe is not sent with the next press", async () => {
+  const path = join(scratch(), "microphone");
+  await mustRun(["mkfifo", path]);
+  const { house, talker, listener } = await enhancedHouse({ listener: {}, talker: { ...FULL, ...ENHANCED } });
+  const [input, writer] = [new PipeInput(path), openSync(path, constants.O_WRONLY | constants.O_NONBLOCK)];
+  Object.assign(talker.microphone, { read: input.read.bind(input), discard: input.discard.bind(input) });
+  await talker.send({ type: "press" });
+  let rest = toS16(READING);
+  const pour = () => {
+    try {
+      rest = rest.subarray(writeSync(writer, rest));
+    } catch (error) {
+      expect(error.code).toBe("EAGAIN");
+    }
+    if (rest.length > 0) house.after(5, pour);
+  };
+  pour();
+  await house.run(1000);
+  await talker.send({ type: "release" });
+  await house.run(100);
+  await talker.send({ type: "press" });
+  await house.run(2500);
+  expect(peak(during(listener.heard(), 0, 1000))).toBeGreaterThan(0.1);
+  expect(peak(during(listener.heard(), 2100))).toBeLessThan(0.001);
+  closeSync(writer);
+  input.close();
+});

@@ -29,8 +29,8 @@ afterEach(async () => {
 }, 60_000);
 afterAll(() => chromium.close(), 60_000);
 
-function shareOf(spoken, heard) {
-  return share(traceSpeech(spoken, heard, heard.length / 48));
+function shareOf(spoken, heard, minScore = undefined) {
+  return share(traceSpeech(spoken, heard, heard.length / 48), minScore);
 }
 
 async function hold(page, control, ms) {
@@ -145,7 +145,8 @@ test("the demo's link opens three panels; speech into one comes back from anothe
     const stop = await chromium.record();
     await page.keyboard.up("Space");
     await Bun.sleep(HOLD_MS + 1500);
-    expect(shareOf(SENTENCE, await stop())).toBeGreaterThan(MOST);
+    // The demo enhances speech, and its filter shifts the phase of a low voice.
+    expect(shareOf(SENTENCE, await stop(), 0.7)).toBeGreaterThan(MOST);
 
     await page.keyboard.down("Space");
     await see(room("Hall"), "Hears Kitchen");

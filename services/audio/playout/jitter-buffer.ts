@@ -1,4 +1,4 @@
-import { ahead, wrap } from "../sequence.ts";
+import { Arrivals, ahead, wrap } from "../sequence.ts";
 
 /** 1.28 s. A power of two, so that slots line up across the wrap-around. */
 const SLOTS = 128;
@@ -10,7 +10,7 @@ export class JitterBuffer<Frame> {
   /** Frames from the head to the newest, holes included. */
   depth = 0;
   private readonly slots = new Array<Frame | undefined>(SLOTS).fill(undefined);
-  private readonly seen = new Int32Array(SLOTS).fill(-1);
+  private readonly arrivals = new Arrivals();
   private begun = false;
 
   /**
@@ -25,8 +25,7 @@ export class JitterBuffer<Frame> {
       this.head = sequence;
       offset = 0;
     }
-    if (this.depth - offset > SLOTS || this.seen[sequence % SLOTS] === sequence) return false;
-    this.seen[sequence % SLOTS] = sequence;
+    if (this.depth - offset > SLOTS || !this.arrivals.isNew(sequence)) return false;
     if (offset < 0) return true;
     if (offset >= SLOTS) this.skip(offset - SLOTS + 1);
     this.slots[sequence % SLOTS] = frame;

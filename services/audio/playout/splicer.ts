@@ -2,14 +2,15 @@ import { FRAME_SAMPLES } from "../../../hal/audio/device.ts";
 import { LONGEST_JUMP, type Stretcher } from "./stretcher.ts";
 import type { Verdict } from "./timing.ts";
 
-/** A frame is a pause if it is this far below the loudest so far, or below this level. */
-const PAUSE_RATIO = 0.05;
-const PAUSE_LEVEL = 0.002;
+/** A frame is a pause if it is this far below the loudest of late, within these levels. */
+const PAUSE = { ratio: 0.05, least: 0.002, most: 0.01 };
+/** For each frame: 4 dB a second. */
+const LOUDEST_FADES = 0.995;
 const ALIKE = 0.9;
 /** Frames to wait for a pause, and then for a sound that repeats itself. Too little delay is the more urgent. */
 const PATIENCE = { shorter: { pause: 100, alike: 300 }, longer: { pause: 10, alike: 30 } };
-/** Speech then runs at most a fifth faster or slower. */
-const FRAMES_BETWEEN_JUMPS = 5;
+/** Speech runs at most this much faster or slower. */
+const MAX_CHANGE = 0.2;
 /** Drift flips the verdict to and fro before it settles, which must not restart the wait. */
 const FORGET_AFTER_FRAMES = 50;
 
@@ -18,7 +19,8 @@ export class Splicer {
   private loudest = 0;
   private waited = 0;
   private content = 0;
-  private sinceJump = 0;
+  /** Samples to play before the next jump in speech. */
+  private holdOff = 0;
 
   /** `decodeMore` adds a frame to the stretcher, and returns false if none has arrived. */
   constructor(
@@ -30,19 +32,19 @@ export class Splicer {
   choose({ direction, pressing }: Verdict): number {
     const { stretcher } = this;
     const level = stretcher.levelAfter(0);
-    this.loudest = Math.max(this.loudest, level);
+    this.loudest = Math.max(this.loudest * LOUDEST_FADES, level);
     this.content = pressing ? 0 : this.content + 1;
     this.waited = this.content > FORGET_AFTER_FRAMES ? 0 : this.waited + Number(pressing);
-    this.sinceJump++;
+    this.holdOff -= FRAME_SAMPLES;
     const inPause = this.isPause(level) ? this.jumpInPause(direction) : 0;
     if (inPause !== 0 || !pressing) return inPause;
 
     const patience = direction > 0 ? PATIENCE.shorter : PATIENCE.longer;
-    if (this.waited < patience.pause || this.sinceJump < FRAMES_BETWEEN_JUMPS) return 0;
-    if (direction > 0 && stretcher.waiting < FRAME_SAMPLES + LONGEST_JUMP) this.decodeMore();
+    if (this.waited < patience.pause || this.holdOff > 0) return 0;
+    while (direction > 0 && stretcher.waiting < FRAME_SAMPLES + LONGEST_JUMP) if (!this.decodeMore()) break;
     const jump = stretcher.bestJump(direction);
     if (!jump || (jump.likeness < ALIKE && this.waited < patience.alike)) return 0;
-    this.sinceJump = 0;
+    this.holdOff = Math.abs(jump.samples) / MAX_CHANGE;
     return jump.samples;
   }
 
@@ -55,6 +57,6 @@ export class Splicer {
   }
 
   private isPause(level: number): boolean {
-    return level <= Math.max(PAUSE_LEVEL, this.loudest * PAUSE_RATIO);
+    return level <= Math.max(PAUSE.least, Math.min(PAUSE.most, this.loudest * PAUSE.ratio));
   }
 }

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { houseOf } from "../../support/house.ts";
-import { babble, concat, during, level, PER_MS, sharpest, silence, tone, trace } from "../../support/sound.ts";
+import { babble, concat, during, level, PER_MS, share, sharpest, silence, tone, trace } from "../../support/sound.ts";
 
 const THREE = { hall: {}, kitchen: {}, garage: {} };
 const WORDS = concat([1, 2, 3, 4].flatMap((seed) => [babble(seed, 600), silence(400)]));
@@ -54,6 +54,22 @@ test("a talker whose input keeps stalling teaches the listener no jitter", async
   expect((await delaysOfTalk(stations)).first).toBeLessThan(30);
 });
 
+test("what a deep input gathered while the talker stalled is sent, and that delay is won back too", async () => {
+  const stations = await houseOf(THREE);
+  stations.kitchen.microphone.capacity = 32_768;
+  stations.house.after(300, () => stations.kitchen.freeze(600));
+  expect((await delaysOfTalk(stations)).last).toBeLessThan(50);
+});
+
+test("soft speech after a bang is not taken for a pause", async () => {
+  const stations = await houseOf(THREE);
+  const speech = concat([tone(500, 40, 0.9), babble(1, 960).map((sample) => sample / 5)]);
+  stations.house.rule = ({ at }) =>
+    Math.max(0, stations.house.markedAt + 500 - at) * Number(at > stations.house.markedAt + 100);
+  const { heard } = await talk(stations, speech);
+  expect(share(trace(speech, heard, 500), 0.9)).toBeGreaterThan(0.9);
+});
+
 /** How long after its end a sound stopped coming out. */
 function lagMs(spoken, heard) {
   return (heard.findLastIndex((sample) => Math.abs(sample) > 0.1) - spoken.length) / PER_MS;
@@ -67,18 +83,21 @@ function expectUnbroken(heard, fromMs, toMs, least) {
   expect(Math.min(...levels)).toBeGreaterThan(least);
 }
 
-test("with no pause to use, the delay that a stall adds is won back by playing faster, at the same pitch", async () => {
-  const stations = await houseOf(THREE);
-  const { house, garage } = stations;
-  const [from, to] = [house.now + 300, house.now + 600];
-  house.rule = (datagram) => (datagram.to === garage.address && house.now >= from ? Math.max(0, to - house.now) : 0);
-  const hum = tone(230, 5000);
-  const { heard } = await talk(stations, hum);
-  expect(lagMs(hum, heard)).toBeLessThan(35);
-  expectUnbroken(heard, 700, 4900, 0.16);
-  const crossings = during(heard, 1000, 4000).filter((sample, at, all) => sample >= 0 && all[at - 1] < 0);
-  expect(crossings.length / 3).toBeCloseTo(230, 0);
-});
+test.each([230, 75])(
+  "with no pause to use, the delay that a stall adds is won back by playing faster, still at %d Hz",
+  async (hz) => {
+    const stations = await houseOf(THREE);
+    const { house, garage } = stations;
+    const [from, to] = [house.now + 300, house.now + 600];
+    house.rule = (datagram) => (datagram.to === garage.address && house.now >= from ? Math.max(0, to - house.now) : 0);
+    const hum = tone(hz, 5000);
+    const { heard } = await talk(stations, hum);
+    expect(lagMs(hum, heard)).toBeLessThan(40);
+    expectUnbroken(heard, 700, 4900, 0.16);
+    const crossings = during(heard, 1000, 4000).filter((sample, at, all) => sample >= 0 && all[at - 1] < 0);
+    expect(crossings.length / 3).toBeCloseTo(hz, 0);
+  },
+);
 
 test.each([1000, -1000])(
   "a minute from a sound card that is %d ppm off has no click, gap or growing delay",

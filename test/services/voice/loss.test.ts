@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import fc from "fast-check";
 import { Redundancy } from "../../../services/audio/loss/redundancy.ts";
 import { encodeVoice, parseVoice } from "../../../services/audio/voice-packet.ts";
+import { Mixer } from "../../../services/mixer/mixer.ts";
 import { isLossReport, lossy, withoutReports } from "../../support/bad-links.ts";
 import { houseOf } from "../../support/house.ts";
 import { babble, during, share, tone, trace } from "../../support/sound.ts";
@@ -111,6 +112,26 @@ test("a packet that repeats frames is an ordinary one: it fits a datagram, and e
       expect([sent.sources[0].sequence, sent.frames.at(-1)]).toEqual([sent.sequence, frames.at(-1)]);
       sequence = (sequence + length) % 65_536;
     }
+  });
+  fc.assert(property, { seed: 1 });
+});
+
+test("the mixer passes on each frame that arrives, in whatever order and however often it is repeated", () => {
+  const seat = (id) => [id, { id, channel: "home", channelTag: 1, speaks: true, listens: true, blocked: [] }];
+  const runs = fc.array(fc.tuple(fc.nat(30), fc.nat(8)), { minLength: 1, maxLength: 20 });
+  const property = fc.property(runs, (arrivals) => {
+    const forwarded = new Set();
+    const send = (_now, { sequence, frames }) => {
+      for (const [index, [number]] of frames.entries()) forwarded.add(sequence + index === number && number);
+    };
+    const mixer = new Mixer({ firstStream: 1, gateThreshold: 0, together: (action) => action(), send });
+    mixer.setSeats(0, new Map(["a", "b"].map(seat)));
+    const numbersOf = ([sequence, length]) => Array.from({ length }, (_, index) => sequence + index);
+    for (const run of arrivals) {
+      const [[sequence], frames] = [run, numbersOf(run).map((number) => Buffer.of(number))];
+      mixer.receive(0, { kind: "talk", channelTag: 1, stream: 1, sequence, sources: [{ id: "a", sequence }], frames });
+    }
+    expect(forwarded).toEqual(new Set(arrivals.flatMap(numbersOf)));
   });
   fc.assert(property, { seed: 1 });
 });
