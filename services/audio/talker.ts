@@ -62,6 +62,7 @@ export class Talker {
   private readonly tail = new Float32Array(FRAME_SAMPLES);
   private pace = new TokenBucket(FRAME_RATE);
   private ranAt = 0;
+  private wasBehind = false;
 
   constructor(private readonly options: TalkerOptions) {
     this.talkNumber = options.firstNumber;
@@ -95,7 +96,9 @@ export class Talker {
     const stalledMs = now - this.ranAt;
     if (stalledMs > FROZEN_MS) capture.drop(now);
     // What piled up while we did not run goes at once. The listener can win that delay back, and the input cannot.
-    let owed = stalledMs > FROZEN_MS ? 0 : Math.floor(stalledMs / FRAME_MS) - FRAME_RATE.burst;
+    let owed = stalledMs > FROZEN_MS || this.wasBehind ? 0 : Math.floor(stalledMs / FRAME_MS) - FRAME_RATE.burst;
+    // On a processor that is too slow, catching up would itself be the next stall, and a longer one.
+    this.wasBehind = owed > 0;
     this.ranAt = now;
     while ((owed > 0 || pace.has(now)) && capture.next(now)) {
       if (owed-- <= 0) pace.take(now);

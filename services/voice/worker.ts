@@ -1,7 +1,7 @@
 // The audio thread: it gives the engine its clock, its socket and its devices.
 import { randomBytes } from "node:crypto";
 import { messageOf } from "../../hal/errors.ts";
-import { claimRealTime } from "../../hal/real-time.ts";
+import { RealTime, setRealTime } from "../../hal/real-time.ts";
 import { loadOpus } from "../audio/opus-load.ts";
 import { loadSpeex } from "../enhance/speex.ts";
 import { keyPairFrom } from "../link/keys.ts";
@@ -17,6 +17,7 @@ const REPORT_DROPS_MS = 15_000;
 const devices = new Devices(tell);
 let engine: VoiceEngine | null = null;
 let socket: UdpSocket | null = null;
+let realTime: RealTime | null = null;
 let timer: Timer | undefined;
 let wakeAt = 0;
 let inBurst = false;
@@ -28,7 +29,9 @@ function tell(message: FromThread): void {
 /** Sleeps until the engine's next deadline; a packet or a call wakes it sooner. */
 function advance(): void {
   if (!engine) return;
-  const dueAt = engine.advance(performance.now());
+  const now = performance.now();
+  const dueAt = engine.advance(now);
+  realTime?.worked(now, performance.now());
   if (timer !== undefined && dueAt >= wakeAt) return;
   clearTimeout(timer);
   wakeAt = dueAt;
@@ -67,7 +70,7 @@ async function start(setup: ThreadSetup): Promise<void> {
     together: (action) => (socket ? socket.together(action) : action()),
     emit: tell,
   });
-  if (setup.realTime) claimRealTime();
+  if (setup.realTime) realTime = new RealTime(performance.now(), setRealTime);
   reportDrops();
   advance();
 }
