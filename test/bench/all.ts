@@ -10,5 +10,7 @@ if (chosen !== undefined && !NAMES.includes(chosen)) {
 for (const name of chosen ? [chosen] : NAMES) {
   console.log(`\n== ${name}`);
   const command = ["unshare", "--net", process.execPath, join(import.meta.dir, `${name}.ts`), ...rest];
-  if ((await Bun.spawn(command, { stdout: "inherit", stderr: "inherit" }).exited) !== 0) process.exitCode = 1;
+  // The mixer is timed in the benchmark's own process, which must then compile as bin/holler does.
+  const env = name === "mixer" ? { ...process.env, BUN_JSC_useFTLJIT: "0" } : process.env;
+  if ((await Bun.spawn(command, { env, stdout: "inherit", stderr: "inherit" }).exited) !== 0) process.exitCode = 1;
 }
