@@ -2,10 +2,11 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { RESTING_PERIOD_MS } from "../../services/audio/feeder.ts";
 import { LONG_SENTENCE, traceSpeech } from "../support/human-speech.ts";
 import { Lan } from "../support/lan.ts";
 import { quiet } from "../support/pipe-room.ts";
-import { share } from "../support/sound.ts";
+import { concat, share, silence } from "../support/sound.ts";
 import { agreement, SOUND_DEFAULTS } from "../support/station-process.ts";
 import { machine, median, spread } from "./report.ts";
 
@@ -42,7 +43,10 @@ async function round(folder) {
     listener.mark();
     await Promise.all([talker.talk(LONG_SENTENCE), Bun.sleep(CUT_AT_MS).then(mixer.cut)]);
     await quiet([listener]);
-    const [before, after] = [clean, listener.heard()].map((heard) => traceSpeech(LONG_SENTENCE, heard, 800));
+    // The silence that was written ahead of the mark is missing, so speech could seem to come before it was spoken.
+    const [before, after] = [clean, listener.heard()].map((heard) =>
+      traceSpeech(LONG_SENTENCE, concat([silence(RESTING_PERIOD_MS), heard]), 800),
+    );
     return {
       "agreeing on a mixer, from process start (ms)": agreeMs,
       "gap with no cut (ms)": gapMs(before),
