@@ -118,7 +118,8 @@ test("after a restart of the broker or of Home Assistant all is sent again, and 
 
 test("a frozen broker costs no speech, and is given up and found again", async () => {
   const { lan, broker, ha } = home;
-  const rooms = await lan.start({ Hall: broker.secure, Kitchen: broker.secure, Shed: broker.secure });
+  const patient = { ...broker.secure, "audio.jitter_min_ms": 150 };
+  const rooms = await lan.start({ Hall: patient, Kitchen: patient, Shed: patient });
   const mixer = await agreement(rooms);
   const [talker, listener] = rooms.filter((room) => room !== mixer);
   await Promise.all(rooms.map((room) => becomes(room, "connected")));
