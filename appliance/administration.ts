@@ -1,6 +1,7 @@
 import type { LogEntry } from "../services/common/log.ts";
 import { handle } from "../services/intercom/handler.ts";
 import { keyPairFrom, stationIdOf } from "../services/link/keys.ts";
+import { withPath } from "../services/mumble/url.ts";
 import type { Contents } from "../services/storage/backup.ts";
 import type { Diagnostics, Field } from "../services/web/answers.ts";
 import type { Administration } from "../services/web/host.ts";
@@ -57,6 +58,12 @@ export class StationAdministration implements Administration {
       await editor.commit(revision);
       await reconfigure(station, next, named);
     });
+  }
+
+  async linkTo(path: string): Promise<void> {
+    const url = this.station.settings["mumble.url"];
+    if (url === "" || this.station.intercom.state.mumble.fault) throw new Refused(409, "set mumble.url first");
+    await this.patchConfig({ "mumble.url": withPath(url, path) });
   }
 
   backUp(): Promise<Contents> {

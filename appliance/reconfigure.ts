@@ -46,6 +46,7 @@ export async function reconfigure(station: Station, next: Settings, named: reado
   } else if (restarts.has("web")) {
     station.web.listen();
   }
+  await station.mumble.follow(named);
   await station.automation.follow([...changed, ...named]);
   await data.flush();
 }

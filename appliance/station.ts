@@ -9,12 +9,12 @@ import { problemsOf } from "../services/intercom/status.ts";
 import { deriveGroupKey, keyPairFrom, stationIdOf } from "../services/link/keys.ts";
 import type { Keyring } from "../services/pairing/keyring.ts";
 import { Panel } from "../services/panel/panel.ts";
+import { CertificateFile, loadCertificate } from "../services/storage/certificate.ts";
 import { DataDirectory, type Stored } from "../services/storage/data-directory.ts";
 import type { VoiceSettings } from "../services/voice/messages.ts";
 import { VoiceThread } from "../services/voice/thread.ts";
 import { isForIntercom, type ThreadEvent } from "../services/voice/thread-messages.ts";
 import { Access, AccessFile } from "../services/web/access/access.ts";
-import { CertificateFile, loadCertificate } from "../services/web/certificate.ts";
 import { Guests } from "../services/web/guests.ts";
 import { Site } from "../services/web/site.ts";
 import { StationAdministration } from "./administration.ts";
@@ -22,6 +22,7 @@ import { StationAutomation } from "./automation.ts";
 import { ClaimCodeFile } from "./claim-code.ts";
 import { panelOptionsOf, soundSetupOf } from "./hardware-settings.ts";
 import type { StationSystem } from "./installed/system.ts";
+import { StationMumble } from "./mumble.ts";
 import { Network } from "./network.ts";
 import type { SettingsFile } from "./settings/file.ts";
 import type { Settings } from "./settings/schema.ts";
@@ -74,6 +75,7 @@ export class Station {
   readonly network: Network;
   readonly admin: StationAdministration;
   readonly automation: StationAutomation;
+  readonly mumble: StationMumble;
   readonly system: StationSystem | undefined;
   private readonly site: Site;
   private readonly claimCode: ClaimCodeFile;
@@ -141,6 +143,7 @@ export class Station {
     }));
     this.admin = new StationAdministration(this);
     this.automation = new StationAutomation(this);
+    this.mumble = new StationMumble(this);
     this.claimCode = new ClaimCodeFile(options.dataDirectory, log);
     this.system = options.createSystem?.(this);
     const { panel, events, guests, admin, automation, system } = this;
@@ -188,7 +191,7 @@ export class Station {
   async stop(): Promise<void> {
     this.system?.stop();
     await this.admin.close();
-    await Promise.all([this.automation.stop(), this.network.stop()]);
+    await Promise.all([this.automation.stop(), this.mumble.stop(), this.network.stop()]);
     this.web.stop();
     this.site.stop();
     // The light stays on for as long as the microphone may be open.
@@ -235,6 +238,7 @@ export class Station {
       port: this.network.voicePort,
     });
     this.system?.start();
+    this.mumble.start();
     await this.automation.start();
     this.securing = this.web.secureWith(
       loadCertificate(this.data.file("certificate.json", CertificateFile), `holler-${id}.local`),

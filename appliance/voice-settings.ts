@@ -1,3 +1,4 @@
+import type { TrunkSettings } from "../services/trunk/keeper.ts";
 import type { VoiceSettings } from "../services/voice/messages.ts";
 import type { Settings } from "./settings/schema.ts";
 
@@ -20,5 +21,18 @@ export function voiceSettingsOf(settings: Settings): VoiceSettings {
     voiceThreshold: settings["button.mode"] === "voice" ? settings["button.voice_threshold"] : null,
     handshakeRate: { perSecond: settings["limits.handshake_rate"], burst: settings["limits.handshake_burst"] },
     signalRate: { perSecond: settings["limits.signal_rate"], burst: settings["limits.signal_burst"] },
+  };
+}
+
+export function trunkSettingsOf(settings: Settings): TrunkSettings {
+  return {
+    url: settings["mumble.url"],
+    fingerprint: settings["mumble.fingerprint"],
+    ca: settings["mumble.ca"],
+    tokens: settings["mumble.tokens"],
+    // The setting and not the knob, or a turn of that would put another part of the house on the Internet.
+    channel: settings["mumble.channel"] || settings.channel,
+    jitter: voiceSettingsOf(settings).jitter,
+    switches: { muted: settings["mumble.muted"], deafened: settings["mumble.deafened"] },
   };
 }

@@ -1,8 +1,8 @@
 import { messageOf } from "../hal/errors.ts";
 import type { Log } from "../services/common/log.ts";
 import type { Intercom } from "../services/intercom/intercom.ts";
+import { type Certificate, fingerprintOf } from "../services/storage/certificate.ts";
 import type { Greeting } from "../services/web/answers.ts";
-import { type Certificate, fingerprintOf } from "../services/web/certificate.ts";
 import { type ServerOptions, WebServer } from "../services/web/server.ts";
 import { HOTSPOT_ADDRESS } from "../services/wifi/network.ts";
 import type { Settings } from "./settings/schema.ts";

@@ -2,7 +2,6 @@ import { type Arguments, defaultDataDirectory, EXIT_BAD_INPUT, expectNoMore } fr
 import { inForeground, standardLogbook } from "../foreground.ts";
 import { keepRunning } from "../keep-running.ts";
 import { settingsFileFor } from "../settings/file.ts";
-import { KEYS, settingOf } from "../settings/schema.ts";
 
 const WEAK_PASSPHRASE_LENGTH = 12;
 
@@ -17,11 +16,6 @@ export async function run({ words, flags }: Arguments): Promise<number> {
     log(severity === "error" ? "error" : "warn", "settings", { where, problem: message });
   }
   if (!settings) return EXIT_BAD_INPUT;
-  for (const key of KEYS) {
-    const { reserved, fallback } = settingOf(key);
-    if (reserved && fallback === "" && settings[key] !== "")
-      log("warn", "setting has no effect in this release", { key });
-  }
   const { length } = settings["group.passphrase"];
   if (length > 0 && length < WEAK_PASSPHRASE_LENGTH) log("warn", "the passphrase is short enough to be guessed");
 

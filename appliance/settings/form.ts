@@ -2,7 +2,6 @@
 import type { Field } from "../../services/web/answers.ts";
 import type { Lock } from "./patch.ts";
 import { pinFaults } from "./pins.ts";
-import { helpOf } from "./print.ts";
 import { KEYS, type Settings, settingOf, shownValue, withDefaults } from "./schema.ts";
 
 export function nestedSettings(settings: Settings): object {
@@ -21,7 +20,7 @@ export function formOf(settings: Settings, lockOf: Lock): Field[] {
     const setting = settingOf(key);
     return {
       key,
-      help: helpOf(setting),
+      help: setting.help,
       accepts: setting.kind.accepts,
       control: setting.kind.control ?? "text",
       value: shownValue(settings, key),

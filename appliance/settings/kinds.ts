@@ -17,6 +17,7 @@ export const DEFAULT_PORT = 7447;
 const MAX_PEERS = 128;
 const MAX_CHANNELS = 32;
 const MAX_HOSTS = 16;
+const MAX_TOKENS = 32;
 const MAX_TEXT_LENGTH = 1024;
 
 /** A value as it was written. A number or a boolean counts as its text, so quotes around one change nothing. */
@@ -91,6 +92,13 @@ export function or<Value, const Word extends string>(other: Kind<Value>, word: W
       return undefined;
     }
   });
+}
+
+export function orNothing(other: Kind<string>): Kind<string> {
+  return {
+    accepts: `${other.accepts}, or nothing`,
+    parse: (written) => (single(written).trim() === "" ? "" : other.parse(written)),
+  };
 }
 
 export const boolean: Kind<boolean> = kind("true or false", truthOf, "switch");
@@ -196,6 +204,11 @@ const host = kind("a list of host names", (text) =>
 
 export const hosts = list(host, host.accepts, "names", MAX_HOSTS);
 export const channels = list(label(MAX_CHANNEL_LENGTH), "a list of channels", "channels", MAX_CHANNELS);
+
+export const secrets: Kind<readonly string[]> = {
+  ...list(token, "a list of texts, kept secret", "tokens", MAX_TOKENS),
+  mask: (value) => value.map(() => MASK),
+};
 
 export function url(schemes: readonly string[]): Kind<string> {
   const accepts = `a URL that starts with ${listed(schemes.map((scheme) => `${scheme}://`))}`;

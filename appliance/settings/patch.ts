@@ -30,8 +30,8 @@ function writtenOf(key: Key, value: unknown): Written {
 function take(patch: Patch, key: Key, value: unknown, current: Settings, lockOf: Lock): void {
   const { kind } = settingOf(key);
   const written = value === null ? null : writtenOf(key, value);
-  if (kind.mask && written?.includes(MASK)) {
-    if (written === shownValue(current, key)) return;
+  if (kind.mask && `${written}`.includes(MASK)) {
+    if (`${written}` === `${shownValue(current, key)}`) return;
     throw new WrongValue("still holds the mask of its secret; type the secret again");
   }
   const parsed = written === null ? null : kind.parse(written);

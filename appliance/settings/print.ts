@@ -1,15 +1,11 @@
 import { quote } from "../../services/common/text.ts";
-import { KEYS, type Key, type Setting, type Settings, settingOf, shownValue } from "./schema.ts";
+import { KEYS, type Key, type Settings, settingOf, shownValue } from "./schema.ts";
 
 const COMMENT_WIDTH = 100;
 
 /** JSON's strings, numbers and booleans are also TOML's. */
 export function tomlValue(value: unknown): string {
   return Array.isArray(value) ? `[${value.map(quote).join(", ")}]` : quote(value);
-}
-
-export function helpOf({ help, reserved }: Setting): string {
-  return reserved ? `${help} Reserved: it has no effect in this release.` : help;
 }
 
 /** `entry` gives the lines for a key, whose name within its section is `name`. */
@@ -34,7 +30,7 @@ export function starterFile(): string {
     const setting = settingOf(key);
     const { kind, fallback, found } = setting;
     if (key === "version") return `${name} = ${fallback}`;
-    const about = `${helpOf(setting)} Takes ${kind.accepts}.${found ? ` Default: ${found}.` : ""}`;
+    const about = `${setting.help} Takes ${kind.accepts}.${found ? ` Default: ${found}.` : ""}`;
     return `\n${comment(about)}\n#${name} = ${tomlValue(fallback)}`;
   });
   return `${heading}\n${body}`;

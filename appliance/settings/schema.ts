@@ -12,7 +12,7 @@ import { BUTTON_MODES } from "../../services/intercom/state.ts";
 import { SCHEMES } from "../../services/mqtt/broker-url.ts";
 import * as kinds from "./kinds.ts";
 
-export type Service = "voice" | "sound" | "panel" | "network" | "web" | "MQTT";
+export type Service = "voice" | "sound" | "panel" | "network" | "web" | "MQTT" | "Mumble";
 
 export interface Setting<Value = unknown> {
   readonly kind: kinds.Kind<Value>;
@@ -21,8 +21,6 @@ export interface Setting<Value = unknown> {
   readonly help: string;
   /** Says in words what the default is. */
   readonly found?: string;
-  /** The name is fixed and the value is checked, but nothing acts on it yet. */
-  readonly reserved?: true;
   /** The one service that a change restarts. With none, it applies live. */
   readonly restarts?: Service;
   /** Changing it could hide an open microphone, or makes no sense from afar, so the API does not. */
@@ -47,13 +45,13 @@ const formatVersion: kinds.Kind<number> = {
   },
 };
 
-const RESERVED = { reserved: true } as const;
 const VOICE = { restarts: "voice" } as const;
 const SOUND = { restarts: "sound" } as const;
 const PANEL = { restarts: "panel" } as const;
 const NETWORK = { restarts: "network" } as const;
 const WEB = { restarts: "web" } as const;
 const MQTT = { restarts: "MQTT" } as const;
+const MUMBLE = { restarts: "Mumble" } as const;
 const FILE_ONLY = { ...PANEL, fileOnly: true } as const;
 const FROM_BOARD = { ...SOUND, found: "the board's" };
 const { boolean, choice, integer, label, number, or } = kinds;
@@ -297,8 +295,33 @@ export const SCHEMA = {
     "The voice, and so the language, in which this station's announcements are spoken.",
   ),
 
-  "mumble.url": setting(kinds.url(["mumble"]), "", "The Mumble server and channel.", RESERVED),
-  "mumble.fingerprint": setting(kinds.fingerprint, "", "The Mumble server's certificate.", RESERVED),
+  "mumble.url": setting(
+    kinds.url(["mumble"]),
+    "",
+    "The Mumble server and channel to link to, as in mumble://user:password@host:64738/Channel/Sub.",
+    MUMBLE,
+  ),
+  "mumble.fingerprint": setting(
+    kinds.fingerprint,
+    "",
+    "The one certificate that the server may have. With none, an authority must have signed it.",
+    MUMBLE,
+  ),
+  "mumble.ca": setting(
+    kinds.certificates,
+    "",
+    "The authority that signed the server's certificate. With none, the public ones count.",
+    MUMBLE,
+  ),
+  "mumble.tokens": setting(kinds.secrets, [], "Access tokens, which are the passwords of Mumble's channels.", MUMBLE),
+  "mumble.channel": setting(
+    kinds.orNothing(label(MAX_CHANNEL_LENGTH)),
+    "",
+    "The group's channel that is linked. Empty means the setting channel, wherever the knob is turned.",
+    MUMBLE,
+  ),
+  "mumble.muted": setting(boolean, false, "Whether the link only listens, so that Mumble does not hear the group."),
+  "mumble.deafened": setting(boolean, false, "Whether the link carries text alone."),
 
   "log.level": setting(
     choice(LOG_LEVELS),

@@ -10,6 +10,9 @@ import { type Source, sequenceAfter, type VoicePacket } from "./voice-packet.ts"
 
 const MAX_STREAMS = 32;
 const MAX_TALKS = 256;
+const MAX_FAR_TALKERS = 64;
+/** The Internet is never as even as a LAN can be. */
+const LEAST_FAR_MARGIN_MS = 20;
 /** Longer than any copy of a packet is under way, and a talker that restarts picks new numbers. */
 const REMEMBER_MS = 2000;
 
@@ -43,11 +46,14 @@ export class Listener {
   private readonly taken = new Set<StationId>();
   private readonly scratch = new Float32Array(FRAME_SAMPLES);
   private readonly margin: Margin;
+  private readonly farMargins = new Map<StationId, Margin>();
   private parting: Float32Array | null = null;
 
+  /** A talker that `isFar` has a margin of its own, so that its link's jitter does not delay the next room. */
   constructor(
     private readonly opus: Opus,
     bounds: JitterBounds,
+    private readonly isFar: (id: StationId) => boolean = () => false,
   ) {
     this.margin = new Margin(bounds);
   }
@@ -66,7 +72,7 @@ export class Listener {
     let player = this.players.get(key);
     if (!player) {
       if (this.players.size >= MAX_STREAMS || this.isOld(now, packet)) return;
-      player = new Player(now, packet, this.opus, this.margin);
+      player = new Player(now, packet, this.opus, this.marginFor(packet));
       this.players.set(key, player);
     }
     player.insert(now, packet);
@@ -104,6 +110,14 @@ export class Listener {
     this.parting = null;
     if (streams > 1) softClip(frame);
     return streams > 0;
+  }
+
+  private marginFor({ kind, sources: [{ id }] }: VoicePacket): Margin {
+    if (kind === "mix" || !this.isFar(id)) return this.margin;
+    const { minMs, maxMs } = this.margin.bounds;
+    const margin = this.farMargins.get(id) ?? new Margin({ minMs: Math.max(minMs, LEAST_FAR_MARGIN_MS), maxMs });
+    setBounded(this.farMargins, id, margin, MAX_FAR_TALKERS);
+    return margin;
   }
 
   /** Returns how many streams it added to the frame. */

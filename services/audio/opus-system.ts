@@ -1,6 +1,6 @@
 import { dlopen } from "bun:ffi";
 import { FRAME_SAMPLES, SAMPLE_RATE } from "../../hal/audio/device.ts";
-import { COMPLEXITY, type Decoder, type Encoder, MAX_FRAME_BYTES, type Opus } from "./opus.ts";
+import { COMPLEXITY, type Decoder, type Encoder, MAX_FRAME_BYTES, MAX_PACKET_SAMPLES, type Opus } from "./opus.ts";
 import { Pool } from "./pool.ts";
 
 // opus_defines.h
@@ -31,7 +31,8 @@ export function loadSystemOpus(): Opus {
   const lib = dlopen("libopus.so.0", FUNCTIONS).symbols;
   const encoders = new Pool(() => new Uint8Array(lib.opus_encoder_get_size(1)));
   const decoders = new Pool(() => new Uint8Array(lib.opus_decoder_get_size(1)));
-  const payload = new Uint8Array(MAX_FRAME_BYTES);
+  const payload = new Uint8Array((MAX_FRAME_BYTES * MAX_PACKET_SAMPLES) / FRAME_SAMPLES);
+  const samples = new Float32Array(MAX_PACKET_SAMPLES);
   return {
     build: "system",
     version: String(lib.opus_get_version_string()),
@@ -45,8 +46,10 @@ export function loadSystemOpus(): Opus {
       tune(bitrate, COMPLEXITY);
       check(lib.opus_encoder_ctl(state, SET_PREDICTION_DISABLED, 1));
       return {
-        encode: (frame) =>
-          payload.slice(0, check(lib.opus_encode_float(state, frame, FRAME_SAMPLES, payload, payload.length))),
+        encode(frame: Float32Array): Uint8Array {
+          const room = (MAX_FRAME_BYTES * frame.length) / FRAME_SAMPLES;
+          return payload.slice(0, check(lib.opus_encode_float(state, frame, frame.length, payload, room)));
+        },
         tune,
         release: () => encoders.give(state),
       };
@@ -63,6 +66,10 @@ export function loadSystemOpus(): Opus {
             return;
           }
           check(lib.opus_decode_float(state, null, 0, frame, FRAME_SAMPLES, 0));
+        },
+        decodeAny(data: Uint8Array): Float32Array | null {
+          const count = data.length && lib.opus_decode_float(state, data, data.length, samples, samples.length, 0);
+          return count > 0 ? samples.subarray(0, count) : null;
         },
         release: () => decoders.give(state),
       };

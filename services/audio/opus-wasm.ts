@@ -7,12 +7,11 @@ import {
   type OpusDecoderHandle,
 } from "libopus-wasm";
 import { FRAME_SAMPLES, SAMPLE_RATE } from "../../hal/audio/device.ts";
-import { COMPLEXITY, type Decoder, type Encoder, MAX_FRAME_BYTES, type Opus } from "./opus.ts";
+import { COMPLEXITY, type Decoder, type Encoder, MAX_FRAME_BYTES, MAX_PACKET_SAMPLES, type Opus } from "./opus.ts";
 
 /** Enough for one step of a mixer that serves a full group, and for its own speaker. */
 const SPARES = 80;
 const MONO = { sampleRate: SAMPLE_RATE, channels: 1 } as const;
-const ENCODE_OPTIONS = { maxPacketBytes: MAX_FRAME_BYTES };
 
 /** The library can neither reset a codec nor make one without a promise, so fresh ones are kept ready. */
 async function keepReady<Codec>(create: () => Promise<Codec>): Promise<() => Codec> {
@@ -25,10 +24,9 @@ async function keepReady<Codec>(create: () => Promise<Codec>): Promise<() => Cod
   };
 }
 
-function decodeOrNull(handle: OpusDecoderHandle, payload: Uint8Array): Float32Array | null {
+function decodeOrNull(handle: OpusDecoderHandle, payload: Uint8Array, maxFrameSize: number): Float32Array | null {
   try {
-    const samples = handle.decodeFloat(payload);
-    return samples.length === FRAME_SAMPLES ? samples : null;
+    return payload.length > 0 ? handle.decodeFloat(payload, { maxFrameSize }) : null;
   } catch {
     return null;
   }
@@ -53,7 +51,11 @@ export async function loadWasmOpus(): Promise<Opus> {
       handle.setBitrate(bitrate);
       handle.encoderCtl(EncoderCtl.SetPredictionDisabled, 1);
       return {
-        encode: (frame) => handle.encodeFloat(frame, ENCODE_OPTIONS),
+        encode: (frame) =>
+          handle.encodeFloat(frame, {
+            frameSize: frame.length,
+            maxPacketBytes: (MAX_FRAME_BYTES * frame.length) / FRAME_SAMPLES,
+          }),
         tune(bitsPerSecond: number, complexity: number): void {
           handle.setBitrate(bitsPerSecond);
           handle.setComplexity(complexity);
@@ -64,8 +66,11 @@ export async function loadWasmOpus(): Promise<Opus> {
     decoder(): Decoder {
       const handle = takeDecoder();
       return {
-        decode: (payload, frame) =>
-          frame.set((payload && decodeOrNull(handle, payload)) ?? handle.decodePacketLossFloat(FRAME_SAMPLES)),
+        decode(payload: Uint8Array | null, frame: Float32Array): void {
+          const samples = payload && decodeOrNull(handle, payload, FRAME_SAMPLES);
+          frame.set(samples?.length === FRAME_SAMPLES ? samples : handle.decodePacketLossFloat(FRAME_SAMPLES));
+        },
+        decodeAny: (payload) => decodeOrNull(handle, payload, MAX_PACKET_SAMPLES),
         release: () => handle.free(),
       };
     },

@@ -73,6 +73,11 @@ export function encodeVoice(packet: VoicePacket): Buffer {
   return bytes;
 }
 
+/** For another thread, which would otherwise be sent the whole pool that the buffer is a part of. */
+export function packVoice(packet: VoicePacket): Uint8Array {
+  return new Uint8Array(encodeVoice(packet));
+}
+
 /** The frames are views of `bytes`. Returns null for a malformed packet. */
 export function parseVoice(bytes: Buffer): VoicePacket | null {
   const kind = KINDS.at(bytes[1]);

@@ -1,5 +1,7 @@
 export const MAX_NAME_LENGTH = 64;
 export const MAX_CHANNEL_LENGTH = 128;
+/** Of a chat message. */
+export const MAX_TEXT_LENGTH = 500;
 /** Stands in for a secret. */
 export const MASK = "********";
 
@@ -13,6 +15,21 @@ export function lengthOf(text: string): number {
 /** Text that is safe to show on one line. */
 export function printable(text: string): string {
   return text.toWellFormed().replace(UNPRINTABLE, "").normalize("NFC").trim();
+}
+
+/** The same, for text from outside, which may have line breaks and any length. */
+export function oneLine(text: string, maxLength: number): string {
+  const characters = [...printable(text.slice(0, 8 * maxLength).replace(/\s+/g, " "))];
+  return characters.length > maxLength ? `${characters.slice(0, maxLength - 1).join("")}…` : characters.join("");
+}
+
+/** A part of a URL. People type a % in a password as it is. */
+export function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
 }
 
 /** A JSON value that holds nothing which a terminal would obey. */

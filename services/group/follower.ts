@@ -20,6 +20,8 @@ export class Follower implements Role {
   readonly quality = new LinkQuality();
   private beatAt = 0;
   private mixerLacksRulings = false;
+  /** A mixer that took over from an earlier release has our profile's revision, but not all of its fields. */
+  private mixerMayLackTrunk: boolean;
   private standbyCheck = { key: "", dueAt: 0 };
 
   constructor(
@@ -30,6 +32,7 @@ export class Follower implements Role {
     private readonly post: Post,
   ) {
     this.roster = { ...previous, version: 0 };
+    this.mixerMayLackTrunk = profile.trunk !== undefined;
   }
 
   setProfile(now: number, profile: Profile): void {
@@ -54,7 +57,8 @@ export class Follower implements Role {
     // Whatever the mixer lacks is sent again, whether it was lost, over the rate limit, or meant for another mixer.
     if (this.fullAt !== null || !this.post.isIdle(from)) return;
     if (this.mixerLacksRulings) this.sendRulings(now);
-    if (beat.revision !== this.profile.revision) this.setProfile(now, this.profile);
+    if (beat.revision !== this.profile.revision || this.mixerMayLackTrunk) this.setProfile(now, this.profile);
+    this.mixerMayLackTrunk = false;
   }
 
   onMessage(now: number, from: StationId, message: Message): void {

@@ -8,7 +8,7 @@ import { decide } from "./moderation.ts";
 import type { Post, Role } from "./role.ts";
 import { EMPTY_ROSTER, memberOf, type Roster, updateBetween } from "./roster.ts";
 import { effectivePriority, mergeRulings } from "./rulings.ts";
-import type { Member, Profile } from "./schemas.ts";
+import { MAX_STATIONS, type Member, type Profile } from "./schemas.ts";
 
 /** Longer than a follower takes to give up on its mixer, so that a new mixer keeps everyone's place for them. */
 export const MEMBER_LOST_MS = LOST_MS + 2 * BEAT_MS;
@@ -65,7 +65,9 @@ export class Leader implements Role {
     this.seat(this.self, profile);
   }
 
-  setTalking(now: number, talking: readonly StationId[]): void {
+  setTalking(now: number, talkers: readonly StationId[]): void {
+    // Those on Mumble count too, so they could be more than a roster may name.
+    const talking = talkers.slice(0, MAX_STATIONS);
     if (talking.length > 0) this.spokenAt = now;
     if (!Bun.deepEquals(talking, this.roster.talking)) this.change({ talking });
   }

@@ -1,12 +1,13 @@
 import { decode, Encoder } from "@msgpack/msgpack";
 import * as v from "valibot";
 import { ClipAck, ClipPart } from "../announce/clip.ts";
-import { printable } from "../common/text.ts";
+import { MAX_TEXT_LENGTH, printable } from "../common/text.ts";
 import { Content } from "../link/datagram.ts";
 import {
   Count,
   Id,
   Known,
+  label,
   MAX_STATIONS,
   Member,
   Priority,
@@ -52,8 +53,20 @@ const Motion = v.object({ kind: RulingKind, target: Id, active: v.boolean() });
 /** What a host asks for. */
 export type Motion = v.InferOutput<typeof Motion>;
 
+const Text = v.object({
+  type: v.literal("text"),
+  id: Id,
+  name: Profile.entries.name,
+  channel: Profile.entries.channel,
+  text: label(MAX_TEXT_LENGTH),
+  /** Whether it is on its way from the mixer, and not to it. */
+  relayed: v.boolean(),
+});
+export type Text = v.InferOutput<typeof Text>;
+
 const Message = v.variant("type", [
   Beat,
+  Text,
   v.object({ type: v.literal("bye"), at: Milliseconds }),
   v.object({ type: v.literal("profile"), profile: Profile }),
   v.object({ type: v.literal("rulings"), rulings: Rulings }),

@@ -4,6 +4,7 @@ import type { Motion } from "./messages.ts";
 import { channelHostOf, memberOf, type Roster } from "./roster.ts";
 import { findRuling, isLasting } from "./rulings.ts";
 import { MAX_RULINGS, type Ruling } from "./schemas.ts";
+import { remotesOf } from "./trunks.ts";
 
 /** Leaves room for kicks and lifted rulings. */
 const MAX_LASTING = MAX_RULINGS / 2;
@@ -19,7 +20,9 @@ export function decide(roster: Roster, asker: StationId, { kind, target, active 
     if (!ruling) return `that station is not ${kind === "ban" ? "banned from" : "force-muted in"} this channel`;
     return { ...ruling, active, clock };
   }
-  const member = memberOf(roster, target);
+  const remote = remotesOf(roster).find(({ id }) => id === target);
+  if (remote && kind !== "silence") return "someone on Mumble can be force-muted here, but not kicked or banned";
+  const member = memberOf(roster, target) ?? (remote && { ...remote, visit: 0 });
   if (!member || fold(member.channel) !== fold(channel)) return "that station is not in this channel";
   const ruling = { kind, channel, id: target, name: member.name, active, visit: member.visit, clock };
   if (isLasting(ruling) && roster.rulings.filter(isLasting).length >= MAX_LASTING) {

@@ -6,8 +6,10 @@ export const MAX_STATIONS = 64;
 export const MAX_BLOCKS = 64;
 export const MAX_RULINGS = 256;
 export const MAX_KNOWN = 2 * MAX_STATIONS;
+export const MAX_REMOTES = 64;
+export const MAX_NOTE_LENGTH = 300;
 
-function label(maxLength: number): v.GenericSchema<string> {
+export function label(maxLength: number): v.GenericSchema<string> {
   return v.pipe(
     v.string(),
     v.transform(printable),
@@ -22,6 +24,23 @@ export const Blocks = v.pipe(v.array(Id), v.maxLength(MAX_BLOCKS));
 
 export const LinkGrade = v.picklist(["good", "fair", "poor"]);
 export type LinkGrade = v.InferOutput<typeof LinkGrade>;
+
+/** A station's offer to link one channel to a Mumble server. */
+export const Trunk = v.object({
+  channel: label(MAX_CHANNEL_LENGTH),
+  /** Host and path, with no user name or password. */
+  server: label(MAX_NOTE_LENGTH),
+  /** The one that it trusts, or empty. */
+  fingerprint: v.pipe(v.string(), v.regex(/^([0-9a-f]{64})?$/)),
+  /** Of those that are not connected, the lowest tries next. */
+  turn: Count,
+  status: v.picklist(["connecting", "connected", "failed"]),
+  fault: v.nullable(label(MAX_NOTE_LENGTH)),
+  /** Whether the channel's speech is passed on. */
+  heard: v.boolean(),
+  users: v.pipe(v.array(v.object({ id: Id, name: label(MAX_NAME_LENGTH) })), v.maxLength(MAX_REMOTES)),
+});
+export type Trunk = Readonly<v.InferOutput<typeof Trunk>>;
 
 /** What a station says about itself. */
 export const Profile = v.object({
@@ -38,6 +57,7 @@ export const Profile = v.object({
   guest: v.optional(v.boolean()),
   /** Of its way to the mixer. A grade from a later release counts as none. */
   link: v.optional(v.fallback(v.optional(LinkGrade), undefined)),
+  trunk: v.optional(v.fallback(v.optional(Trunk), undefined)),
   /** Changes each time that the station joins a channel, and at a restart. */
   visit: Count,
   /** Changes with any of the above. */

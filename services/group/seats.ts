@@ -2,6 +2,7 @@ import { fold } from "../common/text.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Roster } from "./roster.ts";
 import { restrictionsOf } from "./rulings.ts";
+import { type HeldTrunk, trunksOf } from "./trunks.ts";
 
 /** What the voice path needs to know about a member, worked out once for each roster. */
 export interface Seat {
@@ -12,6 +13,8 @@ export interface Seat {
   readonly speaks: boolean;
   readonly listens: boolean;
   readonly blocked: readonly StationId[];
+  /** For a trunk's ear and the people behind it: the station that holds it. */
+  readonly via?: StationId;
 }
 
 export type Seats = ReadonlyMap<StationId, Seat>;
@@ -21,16 +24,32 @@ export function channelTagOf(channel: string): number {
   return Bun.hash.crc32(fold(channel));
 }
 
+/** The seat through which a station's trunk listens. No packet can name it. */
+export function earOf(holder: StationId): string {
+  return `trunk of ${holder}`;
+}
+
+/** The ear leaves out all who speak through the trunk, so nothing goes back to where it came from. */
+function trunkSeats({ holder, channel, heard, users }: HeldTrunk, rulings: Roster["rulings"]): Seat[] {
+  const place = { channel: fold(channel), channelTag: channelTagOf(channel), via: holder };
+  const speaks = (id: StationId): boolean => !restrictionsOf(rulings, { id, channel }).silenced;
+  return [
+    { ...place, id: earOf(holder), speaks: false, listens: heard, blocked: users.map(({ id }) => id) },
+    ...users.map(({ id }) => ({ ...place, id, speaks: speaks(id), listens: false, blocked: [] })),
+  ];
+}
+
 export function seatsOf({ members, rulings }: Pick<Roster, "members" | "rulings">): Seats {
-  return new Map(
-    members.map((member) => {
-      const { id, channel, blocked, deafened } = member;
-      const { kicked, banned, silenced } = restrictionsOf(rulings, member);
-      const present = !kicked && !banned;
-      const [speaks, listens] = [present && !silenced, present && !deafened];
-      return [id, { id, channel: fold(channel), channelTag: channelTagOf(channel), speaks, listens, blocked }];
-    }),
-  );
+  const stations = members.map((member): Seat => {
+    const { id, channel, blocked, deafened } = member;
+    const { kicked, banned, silenced } = restrictionsOf(rulings, member);
+    const present = !kicked && !banned;
+    const [speaks, listens] = [present && !silenced, present && !deafened];
+    return { id, channel: fold(channel), channelTag: channelTagOf(channel), speaks, listens, blocked };
+  });
+  const trunks = trunksOf({ members, rulings }).flatMap((trunk) => trunkSeats(trunk, rulings));
+  // Stations come last, so that no trunk can take over the id of one.
+  return new Map([...trunks, ...stations].map((seat) => [seat.id, seat]));
 }
 
 export function hears(listener: Seat, talker: StationId): boolean {

@@ -4,7 +4,7 @@ import type { MembershipRequest } from "../pairing/view.ts";
 import type { VoiceEvent } from "../voice/messages.ts";
 import type { SoundEvent } from "../voice/thread-messages.ts";
 import type { Audience } from "./audience.ts";
-import type { BrokerView, Claim, Gesture, NetworkView, State } from "./state.ts";
+import type { BrokerView, Claim, Gesture, MumbleView, NetworkView, State } from "./state.ts";
 
 /** What any interface may ask for. A `peer` or `target` is a station's id, or its name in any letter case. */
 export type Command =
@@ -21,6 +21,7 @@ export type Command =
   | { readonly type: "announce"; readonly clip: Uint8Array; readonly audience: Audience; readonly urgent: boolean }
   /** Drops this station's announcements, playing or waiting. */
   | { readonly type: "hush" }
+  | { readonly type: "write"; readonly text: string }
   | { readonly type: "membership"; readonly request: MembershipRequest }
   | { readonly type: "forget-password" }
   | { readonly type: "open-hotspot" }
@@ -48,6 +49,7 @@ export type Event =
   | { readonly type: "claimed" }
   | { readonly type: "gesture"; readonly gesture: Gesture }
   | { readonly type: "broker"; readonly broker: BrokerView }
+  | { readonly type: "mumble"; readonly mumble: MumbleView }
   | ({ readonly type: "configured"; readonly hasRelay: boolean } & Pick<State, "name" | "buttonMode">)
   | { readonly type: "wifi"; readonly wifi: State["wifi"] }
   | { readonly type: "network"; readonly network: NetworkView };

@@ -3,6 +3,7 @@ import { added } from "../common/added.ts";
 import { sentence } from "../common/text.ts";
 import { memberOf } from "../group/roster.ts";
 import type { Ruling } from "../group/schemas.ts";
+import { type HeldTrunk, remotesOf, trunksOf } from "../group/trunks.ts";
 import { isTest } from "../voice/messages.ts";
 import type { Intercom } from "./intercom.ts";
 import { nameOf, type State } from "./state.ts";
@@ -42,6 +43,20 @@ function groupNews(state: State, previous: State): string[] {
   return [...texts, ...added(roster.rulings, before.rulings, key).map(rulingText)];
 }
 
+function trunkNews({ group: { roster } }: State, { group: { roster: before } }: State): string[] {
+  const [up, wasUp] = [roster, before].map((each) => trunksOf(each).filter(({ status }) => status === "connected"));
+  const key = ({ channel, server }: HeldTrunk): string => `${channel} ${server}`;
+  const [begun, ended] = [added(up, wasUp, key), added(wasUp, up, key)];
+  // Who was there already, or still is, is no news.
+  const [now, earlier] = begun.length + ended.length > 0 ? [[], []] : [remotesOf(roster), remotesOf(before)];
+  return [
+    ...begun.map(({ channel, server }) => `${channel} is linked to Mumble at ${server}`),
+    ...ended.map(({ channel }) => `${channel} is no longer linked to Mumble`),
+    ...added(now, earlier, ({ id }) => id).map(({ name }) => `${name} joined on Mumble`),
+    ...added(earlier, now, ({ id }) => id).map(({ name }) => `${name} left on Mumble`),
+  ];
+}
+
 function newsOf(state: State, previous: State): string[] {
   const { press, paired, membership, announcement } = state;
   const speakers = added(state.hearing, previous.hearing, ({ id }) => id);
@@ -51,7 +66,7 @@ function newsOf(state: State, previous: State): string[] {
     paired === previous.paired &&
       membership.removals > previous.membership.removals &&
       "A station was removed, and the group's key changed",
-    ...(state.group === previous.group ? [] : groupNews(state, previous)),
+    ...(state.group === previous.group ? [] : [...groupNews(state, previous), ...trunkNews(state, previous)]),
     ...speakers.map((each) => `${nameOf(state, each.id)} ${each.private ? "called this station" : "spoke"}`),
     opened && isTest(press) && "The microphone was tested",
     opened && !isTest(press) && `${state.name} ${press.target ? `called ${nameOf(state, press.target)}` : "spoke"}`,

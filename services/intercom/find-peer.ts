@@ -1,4 +1,5 @@
 import { fold, MAX_NAME_LENGTH, printable, quote } from "../common/text.ts";
+import { remotesOf } from "../group/trunks.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Refusal } from "./commands.ts";
 import type { Named, State } from "./state.ts";
@@ -12,6 +13,19 @@ export function findPeer(candidates: readonly Named[], wanted: string): StationI
   const shown = quote(wanted.slice(0, 2 * MAX_NAME_LENGTH));
   if (ids.length === 0) return { reason: "unknown", message: `no station has the name or id ${shown}` };
   return { reason: "conflict", message: `several stations are called ${shown}; give an id: ${ids.join(", ")}` };
+}
+
+/** Those on Mumble count only if no station was `found`, so that none of them can pass for one. A text's author counts too. */
+export function orRemote({ group, chat }: State, found: StationId | Refusal, wanted: string): StationId | Refusal {
+  if (typeof found === "string" || found.reason !== "unknown") return found;
+  const present = findPeer(remotesOf(group.roster), wanted);
+  const isUnknown = typeof present !== "string" && present.reason === "unknown";
+  return isUnknown
+    ? findPeer(
+        chat.filter(({ remote }) => remote),
+        wanted,
+      )
+    : present;
 }
 
 /** Among the group's members and the stations in `absent`. */

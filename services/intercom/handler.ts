@@ -1,8 +1,9 @@
 import { fold, labelFault, MAX_CHANNEL_LENGTH, printable } from "../common/text.ts";
 import { MAX_BLOCKS } from "../group/schemas.ts";
 import { targetsOf } from "./audience.ts";
+import { onText, write } from "./chat.ts";
 import type { Command, Event } from "./commands.ts";
-import { findOther, findPeer } from "./find-peer.ts";
+import { findOther, findPeer, orRemote } from "./find-peer.ts";
 import { noteCaller, onHearing, onMissed, setVolume, startReplay, stopReplay, testSpeaker } from "./listening.ts";
 import { conflict, notify, type Outcome, withFault } from "./outcome.ts";
 import { changeMembership, onThreePresses } from "./set-up.ts";
@@ -48,6 +49,8 @@ function apply(state: State, message: Command | Event): Outcome {
       return announce(state, message);
     case "hush":
       return { state, request: message };
+    case "write":
+      return write(state, message.text);
     case "test-speaker":
       return testSpeaker(state);
     case "membership":
@@ -113,6 +116,10 @@ function note(state: State, event: Exclude<Event, { type: "three-presses" }>): S
       return { ...state, gesture: event.gesture };
     case "broker":
       return Bun.deepEquals(event.broker, state.broker) ? state : { ...state, broker: event.broker };
+    case "mumble":
+      return Bun.deepEquals(event.mumble, state.mumble) ? state : { ...state, mumble: event.mumble };
+    case "text":
+      return onText(state, event.line, event.remote);
     case "group":
       return { ...state, group: event.group };
     case "standing":
@@ -182,11 +189,8 @@ function prefer(state: State, changes: Partial<Preferences>): Outcome {
 function block(state: State, peer: string, blocked: boolean): Outcome {
   const list = state.preferences.blocked;
   // A blocked station that is away can still be named by its id.
-  const id = findOther(
-    state,
-    list.map((each) => ({ id: each, name: each })),
-    peer,
-  );
+  const away = list.map((each) => ({ id: each, name: each }));
+  const id = orRemote(state, findOther(state, away, peer), peer);
   if (typeof id !== "string") return { state, refusal: id };
   if (list.includes(id) === blocked) return { state };
   if (blocked && list.length >= MAX_BLOCKS) return conflict(state, `at most ${MAX_BLOCKS} stations can be blocked`);
@@ -197,7 +201,7 @@ function moderate(state: State, { kind, peer, active }: Extract<Command, { type:
   const { members, rulings } = state.group.roster;
   // A ruling on a station that is away can still be lifted.
   const ruled = active ? [] : rulings.filter((ruling) => ruling.kind === kind && ruling.active);
-  const target = findPeer([...members, ...ruled], peer);
+  const target = orRemote(state, findPeer([...members, ...ruled], peer), peer);
   if (typeof target !== "string") return { state, refusal: target };
   return { state, request: { type: "moderate", motion: { kind, target, active } } };
 }

@@ -40,6 +40,14 @@ export function journal(log: Log): Watcher {
     }
     if (state.broker.status === "connected" && previous.broker.status !== "connected")
       log("info", "connected to the broker", { address: state.broker.address });
+    const { offer } = state.mumble;
+    if (offer?.status === "connected" && previous.mumble.offer?.status !== "connected")
+      log("info", "connected to Mumble", { server: offer.server, channel: offer.channel });
+    const transport = state.mumble.server?.transport;
+    if (transport && previous.mumble.server && transport !== previous.mumble.server.transport)
+      log("info", "voice to Mumble changed its way", { transport });
+    if (state.mumble.unknown && state.mumble.unknown !== previous.mumble.unknown)
+      log("warn", "the Mumble server's certificate is not trusted", { fingerprint: state.mumble.unknown });
     if (state.press && state.press.serial !== previous.press?.serial && isFromAfar(state.press))
       log("info", "home automation opened the microphone");
     if (state.relay === "on" && previous.relay !== "on") log("info", "relay pulsed");

@@ -8,10 +8,12 @@ import { fold } from "../common/text.ts";
 import type { LinkFigures } from "../group/link-quality.ts";
 import { EMPTY_ROSTER, memberOf } from "../group/roster.ts";
 import { type Restrictions, restrictionsOf } from "../group/rulings.ts";
-import type { Ruling } from "../group/schemas.ts";
+import type { Ruling, Trunk } from "../group/schemas.ts";
+import { remotesOf } from "../group/trunks.ts";
 import type { StationId } from "../link/keys.ts";
+import type { ServerView } from "../mumble/view.ts";
 import { type MembershipView, NO_MEMBERSHIP } from "../pairing/view.ts";
-import type { GroupView, Intent, Press, Receipt } from "../voice/messages.ts";
+import type { ChatLine, GroupView, Intent, Press, Receipt } from "../voice/messages.ts";
 import type { Hotspot } from "../wifi/network.ts";
 
 /** With `voice`, speech presses the button, which also works as in `hold`. */
@@ -91,6 +93,25 @@ export interface BrokerView {
 
 export const NO_BROKER: BrokerView = { status: "off", address: null, fault: null, sharedBy: null, borrowed: false };
 
+/** This station's own trunk. The roster has what the group makes of it. */
+export interface MumbleView {
+  readonly offer: Trunk | null;
+  /** Why there is no offer, although a server is set. */
+  readonly fault: string | null;
+  /** The fingerprint of the certificate that was last refused. */
+  readonly unknown: string | null;
+  /** Null unless this station is on the server. */
+  readonly server: ServerView | null;
+}
+
+export const NO_MUMBLE: MumbleView = { offer: null, fault: null, unknown: null, server: null };
+
+export interface ChatEntry extends ChatLine {
+  readonly serial: number;
+  /** Whether it was written on Mumble. */
+  readonly remote: boolean;
+}
+
 /** Immutable: a part that did not change is the same object in the next state. */
 export interface State extends Dials {
   readonly id: StationId;
@@ -126,6 +147,9 @@ export interface State extends Dials {
   readonly gesture: Gesture | null;
   readonly selfTest: SelfTestResult | null;
   readonly broker: BrokerView;
+  readonly mumble: MumbleView;
+  /** The latest lines, oldest first. */
+  readonly chat: readonly ChatEntry[];
   readonly relay: "absent" | "off" | "on";
   readonly network: NetworkView;
   /** Null unless the station looks after a Wi-Fi adapter. */
@@ -163,6 +187,8 @@ export function initialState(start: Start, rulings: readonly Ruling[]): State {
     gesture: null,
     selfTest: null,
     broker: NO_BROKER,
+    mumble: NO_MUMBLE,
+    chat: [],
     relay: "absent",
     network: { kind: "none", urls: [] },
     wifi: null,
@@ -177,9 +203,9 @@ export function ownRestrictions({ id, channel, group }: State): Restrictions {
   return restrictionsOf(group.roster.rulings, { id, channel, visit: group.visit });
 }
 
-/** The name of a station that may have left. */
+/** The name of a station, or of someone on Mumble, who may have left. */
 export function nameOf({ group }: State, id: StationId, former = "Unknown station"): string {
-  return memberOf(group.roster, id)?.name ?? former;
+  return (memberOf(group.roster, id) ?? remotesOf(group.roster).find((each) => each.id === id))?.name ?? former;
 }
 
 /** Those to choose from: this station's, the `offered` ones, and those in use. */
@@ -203,6 +229,7 @@ export function intentOf(state: State): Intent {
       doNotDisturb,
       away: isAway(state),
       guest: state.guest || undefined,
+      trunk: state.mumble.offer ?? undefined,
       ...preferences,
       blocked: [...preferences.blocked],
     },

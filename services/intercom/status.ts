@@ -5,6 +5,7 @@ import type { LinkGrade, Member } from "../group/schemas.ts";
 import type { StationId } from "../link/keys.ts";
 import { type Named, ownRestrictions, type State } from "./state.ts";
 import { buttonTarget } from "./talk.ts";
+import { type OwnTrunk, ownTrunkOf, type TrunkStatus, trunkFaultsOf, trunkStatusOf } from "./trunk-status.ts";
 
 interface Participant extends Named, Restrictions {
   readonly channel: string;
@@ -44,7 +45,9 @@ export interface Status extends Participant {
   readonly bans: readonly Named[];
   readonly problems: readonly string[];
   readonly mqtt: State["broker"]["status"];
-  readonly mumble: "off";
+  readonly mumble: OwnTrunk["status"];
+  /** Not null if this station's channel is linked to Mumble. */
+  readonly trunk: TrunkStatus | null;
 }
 
 function peerStatus({ group: { roster }, hearing, preferences }: State, member: Member): PeerStatus {
@@ -66,13 +69,15 @@ function peerStatus({ group: { roster }, hearing, preferences }: State, member: 
   };
 }
 
-export function problemsOf({ paired, membership, faults, broker, group: { fullAt, stranded } }: State): string[] {
+export function problemsOf(state: State): string[] {
+  const [{ paired, membership, faults, broker }, { fullAt, stranded }] = [state, state.group];
   return [
     ...(paired ? [] : ["not paired: start or join a group, or set group.passphrase"]),
     ...(membership.shutOut ? ["the group has changed its key without this station; leave it, and pair again"] : []),
     ...(fullAt === null ? [] : [`the group is full: it has ${fullAt} stations, which is its limit`]),
     ...(stranded ? ["no mixer, so nobody is heard: no station with a mixer.priority above 0 is in reach"] : []),
     ...(broker.fault === null ? [] : [`MQTT: ${broker.fault}`]),
+    ...trunkFaultsOf(state).map((fault) => `Mumble: ${fault}`),
     ...Object.entries(faults).map(([part, fault]) => `${part}: ${fault}`),
   ];
 }
@@ -107,6 +112,7 @@ export function statusOf(state: State): Status {
       .map((ruling) => ({ id: ruling.id, name: ruling.name })),
     problems: problemsOf(state),
     mqtt: state.broker.status,
-    mumble: "off",
+    mumble: ownTrunkOf(state).status,
+    trunk: trunkStatusOf(state),
   };
 }

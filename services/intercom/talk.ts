@@ -3,6 +3,7 @@ import { ON_AIR_LIGHT } from "../../hal/board.ts";
 import { fold } from "../common/text.ts";
 import { memberOf } from "../group/roster.ts";
 import { hears, seatsOf } from "../group/seats.ts";
+import { trunkIn } from "../group/trunks.ts";
 import type { StationId } from "../link/keys.ts";
 import { isFromAfar, isTest, type Press } from "../voice/messages.ts";
 import { findOther } from "./find-peer.ts";
@@ -21,12 +22,18 @@ export function unmuteFromAfar(state: State): Outcome {
   return { state: notify({ ...state, preferences: { ...state.preferences, muted: false } }, "listening") };
 }
 
-/** Why the microphone may not be open, if there is a reason. */
-export function talkBar(state: State, opening: Press): string | null {
+/** Why this station may neither speak nor write, if there is a reason. */
+export function rulingBar(state: State): string | null {
   const { banned, kicked, silenced } = ownRestrictions(state);
   if (banned) return "this station is banned from its channel";
   if (kicked) return "this station was kicked from its channel; join it again";
-  if (silenced) return "the channel's host has force-muted this station";
+  return silenced ? "the channel's host has force-muted this station" : null;
+}
+
+/** Why the microphone may not be open, if there is a reason. */
+export function talkBar(state: State, opening: Press): string | null {
+  const ruling = rulingBar(state);
+  if (ruling) return ruling;
   if (ON_AIR_LIGHT in state.faults) return "the on-air light does not work";
   if (isFromAfar(opening) && !canChime(state)) return NO_CHIME;
   return state.preferences.muted ? "this station is muted" : null;
@@ -119,6 +126,10 @@ function whyUnheard(state: State, target: StationId | null, takenBy: StationId |
   const addressed = roster.members.filter(({ id, channel }) =>
     target === null ? id !== state.id && fold(channel) === fold(state.channel) : id === target,
   );
+  const trunk = target === null ? trunkIn(roster, state.channel) : undefined;
+  if (takenBy !== null && trunk?.heard && trunk.users.length > 0) return null;
+  if (addressed.length === 0 && trunk)
+    return `no other station is in this channel, and ${trunk.heard ? "nobody is on Mumble" : "Mumble does not hear it"}`;
   if (addressed.length === 0 && target === null) return "no other station is in this channel";
   const listening = addressed.filter(({ id }) => {
     const seat = seats.get(id);

@@ -76,4 +76,5 @@ export const Content = {
   voice: 4,
   voiceAck: 5,
   lossReport: 6,
+  trunkVoice: 7,
 } as const;

@@ -132,7 +132,8 @@ export class ChannelMixer {
 
   private readonly formatFor = (listeners: readonly StationId[]): MixFormat => {
     const { bitrate, strainTo, complexity } = this.options;
-    return { ...formatFor(bitrate, this.seats.length, strainTo(listeners)), complexity: complexity() };
+    const stations = this.seats.filter(({ via }) => !via).length;
+    return { ...formatFor(bitrate, stations, strainTo(listeners)), complexity: complexity() };
   };
 
   private forward(now: number, packet: VoicePacket, listeners: readonly StationId[]): void {

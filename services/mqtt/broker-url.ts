@@ -1,4 +1,5 @@
 import { ConnectionFault } from "../common/connection.ts";
+import { decoded } from "../common/text.ts";
 
 export const SCHEMES = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 } as const;
 export type Scheme = keyof typeof SCHEMES;
@@ -12,15 +13,6 @@ export interface BrokerUrl {
   readonly path: string;
   readonly username: string;
   readonly password: string;
-}
-
-/** People type a % in a password as it is. */
-export function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 /** Throws a fault that shows none of the URL. */

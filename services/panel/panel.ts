@@ -48,6 +48,13 @@ function popupOf({ kind, detail }: Notice): Popup | null {
   return kind === "volume" ? "volume" : null;
 }
 
+/** Text is not worth a lit bedroom, or hiding a code. */
+function textPopupOf(state: State, previous: State): Popup | null {
+  const line = state.chat === previous.chat ? undefined : state.chat.at(-1);
+  if (!line || line.id === state.id || state.doNotDisturb || questionOf(state) !== null) return null;
+  return { title: line.remote ? `${line.name} (Mumble)` : line.name, detail: `"${line.text}"` };
+}
+
 /** With do not disturb, speech does not light up a bedroom. */
 function isBusy({ press, missed, hearing, announcement, doNotDisturb }: State): boolean {
   return press !== null || announcement !== null || missed.playing !== null || (hearing.length > 0 && !doNotDisturb);
@@ -194,7 +201,7 @@ export class Panel {
     if (state.relay === "on" && previous.relay !== "on") this.board.pulseRelay();
     this.light.follow(state);
 
-    const popup = notice && notice !== previous.notice ? popupOf(notice) : null;
+    const popup = notice && notice !== previous.notice ? popupOf(notice) : textPopupOf(state, previous);
     if (popup) this.showPopup(popup);
     if (press) {
       this.menu = null;

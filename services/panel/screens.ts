@@ -2,6 +2,7 @@
 import type { Announcement } from "../announce/inbox.ts";
 import type { Speaker } from "../audio/listener.ts";
 import { inHalves, sentence } from "../common/text.ts";
+import { remotesOf, trunkIn } from "../group/trunks.ts";
 import { type Claim, isAway, type NetworkView, nameOf, ownRestrictions, type State } from "../intercom/state.ts";
 import type { Partner } from "../pairing/exchange.ts";
 import { isTest, type Press } from "../voice/messages.ts";
@@ -41,6 +42,17 @@ export function drawBanner(canvas: Canvas, text: string, y: number = HEAD): void
   canvas.text(text, y, { x: 2, width: RIGHT - 4, align: "centre", dark: true, scrolls: true });
 }
 
+/** Also while the link is down, since it may come up in the middle of a sentence. */
+function isLinked({ channel, group }: State): boolean {
+  return trunkIn(group.roster, channel) !== undefined;
+}
+
+function trunkNote({ channel, group }: State): string | false {
+  const trunk = trunkIn(group.roster, channel);
+  if (trunk?.status !== "connected") return trunk !== undefined && "Mumble is not connected";
+  return trunk.users.length > 0 && `${trunk.users.length} on Mumble${trunk.heard ? "" : ", link muted"}`;
+}
+
 function company({ paired, group }: State): string {
   if (!paired) return "Not paired";
   if (group.fullAt !== null) return "Group is full";
@@ -65,13 +77,15 @@ function notes(state: State): string[] {
       (kicked && "Kicked from this channel") ||
       (silenced && "Muted by the host"),
     ...new Set(problems),
+    trunkNote(state),
   ].filter((note) => typeof note === "string");
   return all.length === 0 || buttonMode === "voice" ? [...all, HINTS[buttonMode]] : all;
 }
 
 export function drawRest(canvas: Canvas, state: State): void {
-  const network = canvas.text(NETWORKS[state.network.kind], HEAD, { align: "right" });
-  canvas.text(state.channel, HEAD, { width: RIGHT - network - 8, scrolls: true });
+  const reach = isLinked(state) && state.network.kind !== "none" ? "+ Mumble" : NETWORKS[state.network.kind];
+  const taken = canvas.text(reach, HEAD, { align: "right" });
+  canvas.text(state.channel, HEAD, { width: RIGHT - taken - 8, scrolls: true });
   canvas.text(state.name, MAIN, { large: true, scrolls: true });
   canvas.text(company(state), UNDER);
   canvas.bar(RIGHT - 34, UNDER + 3, 34, 7, state.volume / 100);
@@ -85,8 +99,10 @@ export function drawRest(canvas: Canvas, state: State): void {
 
 export function drawHearing(canvas: Canvas, state: State, speakers: readonly Speaker[], replayed: boolean): void {
   const isPrivate = speakers.some((speaker) => speaker.private);
+  const isRemote = ({ id }: Speaker): boolean => remotesOf(state.group.roster).some((remote) => remote.id === id);
+  const place = speakers.every(isRemote) ? "on Mumble" : `in ${state.channel}`;
   if (isPrivate) drawBanner(canvas, replayed ? "Missed PRIVATE call" : "PRIVATE call from");
-  else canvas.text(replayed ? "Missed message from" : `Speaking in ${state.channel}`, HEAD, { align: "centre" });
+  else canvas.text(replayed ? "Missed message from" : `Speaking ${place}`, HEAD, { align: "centre" });
   canvas.text(namesOf(state, speakers), MAIN + 5, { large: true, align: "centre", scrolls: true });
   if (!replayed && isAway(state)) {
     canvas.text("Silent, kept for later", FOOT, { align: "centre" });
@@ -109,7 +125,8 @@ export function drawOnAir(canvas: Canvas, state: State, press: Press, talkLimitM
   const style = { align: "centre", dark: true, x: 2, width: RIGHT - 4 } as const;
   canvas.lightAll();
   canvas.text("ON AIR", -1, { ...style, large: true });
-  const audience = target === null ? `to all in ${state.channel}` : `PRIVATE to ${nameOf(state, target)}`;
+  const everyone = isLinked(state) ? `to Mumble + ${state.channel}` : `to all in ${state.channel}`;
+  const audience = target === null ? everyone : `PRIVATE to ${nameOf(state, target)}`;
   canvas.text(isTest(press) ? "a test; nothing is sent" : audience, 22, { ...style, scrolls: true });
   const decibels = 20 * Math.log10(state.level);
   canvas.bar(4, 37, RIGHT - 8, 11, Math.max(0, Math.min(1, 1 + decibels / METER_RANGE_DB)), false);

@@ -8,6 +8,7 @@ import { Blocks, Id, Profile, type Ruling, Rulings } from "../group/schemas.ts";
 import { type Dials, NO_PREFERENCES, type Preferences, type State } from "../intercom/state.ts";
 import { KEY_BYTES } from "../link/keys.ts";
 import { syncFolder } from "./atomic-write.ts";
+import { type Certificate, CertificateFile } from "./certificate.ts";
 import { PairingFile, Pairings } from "./pairings.ts";
 import { StoredFile, writeVersioned } from "./stored-file.ts";
 
@@ -31,7 +32,7 @@ const PeersFile = v.object({
   peers: v.pipe(v.array(v.object({ id: Id, address: v.string() })), v.maxLength(MAX_REMEMBERED)),
 });
 
-/** What a backup holds. The password, sessions and certificate belong to the machine, and stay with it. */
+/** What a backup holds. The password, sessions and the page's certificate belong to the machine, and stay with it. */
 export const Snapshot = v.object({
   "identity.json": IdentityFile,
   "pairing.json": v.nullable(PairingFile),
@@ -39,6 +40,8 @@ export const Snapshot = v.object({
   "dials.json": v.nullable(DialsFile),
   "moderation.json": v.nullable(ModerationFile),
   "peers.json": v.nullable(PeersFile),
+  /** A server may have registered it. Earlier backups have none. */
+  "mumble-certificate.json": v.optional(v.nullable(CertificateFile)),
 });
 export type Snapshot = v.InferOutput<typeof Snapshot>;
 
@@ -64,6 +67,7 @@ export class DataDirectory {
   private remembered: readonly RememberedPeer[] = [];
 
   readonly pairings: Pairings;
+  readonly mumbleCertificate: StoredFile<Certificate>;
   private readonly files = new Map<string, StoredFile<object>>();
 
   constructor(
@@ -78,6 +82,7 @@ export class DataDirectory {
     this.moderation = this.file<{ rulings: readonly Ruling[] }>("moderation.json", ModerationFile);
     this.peers = this.file<{ peers: readonly RememberedPeer[] }>("peers.json", PeersFile);
     this.pairings = new Pairings(this.file("pairing.json", PairingFile));
+    this.mumbleCertificate = this.file("mumble-certificate.json", CertificateFile);
   }
 
   /** A file that is flushed and erased with the rest. */
@@ -98,6 +103,7 @@ export class DataDirectory {
     await this.identity.flush();
     this.remembered = (await this.peers.load())?.peers ?? [];
     await this.pairings.load(this.remembered);
+    await this.mumbleCertificate.load();
     return {
       secretKey: Buffer.from(identity.secretKey, "hex"),
       preferences: (await this.preferences.load()) ?? NO_PREFERENCES,
@@ -136,7 +142,11 @@ export class DataDirectory {
   async restore(snapshot: Snapshot): Promise<void> {
     const pairing = snapshot["pairing.json"];
     await Promise.all([...this.files.values()].map((file) => file.close()));
-    for (const [name, content] of Object.entries({ ...snapshot, "pairing.json": this.pairings.merged(pairing) })) {
+    for (const [name, content] of Object.entries({
+      "mumble-certificate.json": null,
+      ...snapshot,
+      "pairing.json": this.pairings.merged(pairing),
+    })) {
       const path = join(this.path, name);
       if (content) await writeVersioned(path, content);
       else await rm(path, { force: true });

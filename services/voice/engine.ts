@@ -3,6 +3,7 @@ import { soundOf } from "../audio/cues.ts";
 import { Feeder, RESTING_PERIOD_MS } from "../audio/feeder.ts";
 import { Loudspeaker } from "../audio/loudspeaker.ts";
 import { MissedMessages } from "../audio/missed-messages.ts";
+import { parseVoice } from "../audio/voice-packet.ts";
 import { setBounded } from "../common/bounded.ts";
 import { TokenBucket, TokenBuckets } from "../common/token-bucket.ts";
 import type { Speex } from "../enhance/speex.ts";
@@ -17,7 +18,8 @@ import { Link } from "../link/link.ts";
 import type { Keyring } from "../pairing/keyring.ts";
 import { Membership } from "../pairing/membership.ts";
 import { Announcements } from "./announcements.ts";
-import type { GroupView, Intent, VoiceRequest, VoiceSettings } from "./messages.ts";
+import { Chat } from "./chat.ts";
+import type { FromTrunk, GroupView, Intent, VoiceRequest, VoiceSettings } from "./messages.ts";
 import { News } from "./news.ts";
 import { Presses } from "./presses.ts";
 import { Switchboard, type SwitchboardOptions } from "./switchboard.ts";
@@ -56,6 +58,7 @@ export class VoiceEngine {
   private readonly switchboard: Switchboard;
   private readonly presses: Presses;
   private readonly announcements: Announcements;
+  private readonly chat: Chat;
   private readonly loudspeaker: Loudspeaker;
   private readonly strangers = new TokenBuckets(STRANGER_RATE);
   private readonly allStrangers = new TokenBucket(ALL_STRANGERS_RATE);
@@ -107,6 +110,7 @@ export class VoiceEngine {
     this.switchboard = new Switchboard(this.link, this.group, options);
     const { link, group, switchboard } = this;
     this.announcements = new Announcements({ ...options, link, group, switchboard, intent: () => this.intent });
+    this.chat = new Chat({ ...options, link, group });
     this.loudspeaker = new Loudspeaker(switchboard.listener, this.missed, this.announcements.inbox);
     this.presses = new Presses({ ...options, self: link.self, switchboard, loudspeaker: this.loudspeaker });
     this.feeder = new Feeder(options.output, {
@@ -125,6 +129,12 @@ export class VoiceEngine {
     this.membership.receive(now, datagram, from);
   }
 
+  fromTrunk(now: number, parcel: FromTrunk): void {
+    const packet = parcel.type === "voice" && parseVoice(Buffer.from(parcel.bytes));
+    if (packet) this.switchboard.talkFromTrunk(now, packet);
+    else if (parcel.type === "text") this.chat.writeFromTrunk(now, parcel);
+  }
+
   request(now: number, request: VoiceRequest, answer: Answer): void {
     const tell: Answer = (refusal) => {
       this.takeInGroup(now);
@@ -137,6 +147,10 @@ export class VoiceEngine {
     }
     if (request.type === "announce") {
       this.announcements.announce(now, request.parcel, answer);
+      return;
+    }
+    if (request.type === "write") {
+      answer(this.chat.write(now, request.text));
       return;
     }
     if (request.type === "intend") this.intend(now, request.intent);
@@ -257,6 +271,7 @@ export class VoiceEngine {
     if (message?.type === "members") this.membership.onGossip(now, message.members);
     else if (message?.type === "broker") this.membership.onBroker(now, message.broker);
     else if (message?.type === "clip" || message?.type === "clip-ack") this.announcements.onMessage(now, from, message);
+    else if (message?.type === "text") this.chat.receive(now, from, message);
     else if (message) this.group.onMessage(now, from, message);
     this.takeInGroup(now);
   }

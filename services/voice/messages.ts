@@ -62,6 +62,18 @@ export interface Receipt {
   readonly refusal: string | null;
 }
 
+export interface ChatLine {
+  readonly id: StationId;
+  readonly name: string;
+  readonly text: string;
+}
+
+/** What passes between the engine and this station's trunk. `bytes` are a voice packet, and `from` is its mixer. */
+export type ToTrunk =
+  | { readonly type: "voice"; readonly from: StationId; readonly bytes: Uint8Array }
+  | ({ readonly type: "text" } & Omit<ChatLine, "id">);
+export type FromTrunk = { readonly type: "voice"; readonly bytes: Uint8Array } | ({ readonly type: "text" } & ChatLine);
+
 /** What the intercom wants the engine to be doing. */
 export interface Intent {
   readonly choices: Omit<Choices, "priority">;
@@ -79,6 +91,7 @@ export type VoiceRequest =
   | { readonly type: "membership"; readonly request: MembershipRequest }
   | { readonly type: "announce"; readonly parcel: Parcel }
   | { readonly type: "hush" }
+  | { readonly type: "write"; readonly text: string }
   | { readonly type: "share-broker"; readonly settings: BrokerSettings | null }
   | { readonly type: "adopt"; readonly keyring: Keyring | null }
   | { readonly type: "suggest"; readonly address: Address; readonly configured: boolean }
@@ -106,6 +119,7 @@ export type VoiceEvent =
   /** One of ours was taken by at least one station. */
   | { readonly type: "announced"; readonly receipts: readonly Receipt[] }
   | { readonly type: "self-tested"; readonly serial: number; readonly result: SelfTestResult }
+  | { readonly type: "text"; readonly line: ChatLine; readonly remote: boolean }
   | { readonly type: "level"; readonly level: number }
   | { readonly type: "voice"; readonly speaking: boolean }
   /** `takenBy` is the mixer, standby or callee that acknowledged the end, or null if none did. */

@@ -1,6 +1,7 @@
 import { Redundancy } from "../audio/loss/redundancy.ts";
 import type { LossReports } from "../audio/loss/reports.ts";
 import { encodeVoice, type VoicePacket } from "../audio/voice-packet.ts";
+import { Content } from "../link/datagram.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Link } from "../link/link.ts";
 
@@ -21,6 +22,11 @@ export class Sender {
   payloadFor(id: StationId, packet: VoicePacket): Buffer {
     const { redundancy, reports } = this;
     return encodeVoice(redundancy.extend(packet, reports.repeatedFramesFor(id, packet.frames.length)));
+  }
+
+  /** The same packet, marked as meant for that station's trunk and not for its speaker. */
+  sendToTrunk(holder: StationId, packet: VoicePacket): void {
+    this.link.send(holder, this.payloadFor(holder, packet).fill(Content.trunkVoice, 0, 1));
   }
 
   /** Listeners with like links share one payload. */

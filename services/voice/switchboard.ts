@@ -4,18 +4,26 @@ import { LossReports } from "../audio/loss/reports.ts";
 import type { Opus } from "../audio/opus.ts";
 import type { TalkPlan } from "../audio/talker.ts";
 import { ACK_INTERVAL_MS, Uplink } from "../audio/uplink.ts";
-import { encodeAck, parseAck, parseVoice, sequenceAfter, type VoicePacket } from "../audio/voice-packet.ts";
+import {
+  encodeAck,
+  packVoice,
+  parseAck,
+  parseVoice,
+  sequenceAfter,
+  type VoiceAck,
+  type VoicePacket,
+} from "../audio/voice-packet.ts";
 import { setBounded } from "../common/bounded.ts";
 import { type Random, randomInteger } from "../common/random.ts";
 import type { Group } from "../group/group.ts";
 import { EMPTY_ROSTER, memberOf } from "../group/roster.ts";
-import { MAX_STATIONS, type Profile } from "../group/schemas.ts";
-import { channelTagOf, hears, type Seats, seatsOf } from "../group/seats.ts";
+import { MAX_REMOTES, MAX_STATIONS, type Profile } from "../group/schemas.ts";
+import { channelTagOf, earOf, hears, type Seat, type Seats, seatsOf } from "../group/seats.ts";
 import { Content } from "../link/datagram.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Link } from "../link/link.ts";
 import { Mixer, type MixerOptions } from "../mixer/mixer.ts";
-import type { VoiceEvent, VoiceSettings } from "./messages.ts";
+import type { ToTrunk, VoiceEvent, VoiceSettings } from "./messages.ts";
 import { Sender } from "./sender.ts";
 
 export interface SwitchboardOptions extends Pick<MixerOptions, "stopwatch" | "together"> {
@@ -23,6 +31,11 @@ export interface SwitchboardOptions extends Pick<MixerOptions, "stopwatch" | "to
   readonly settings: VoiceSettings;
   readonly random: Random;
   emit(event: VoiceEvent): void;
+  toTrunk(parcel: ToTrunk): void;
+}
+
+function isRelayed({ kind }: VoicePacket): boolean {
+  return kind === "forward" || kind === "mix";
 }
 
 /** Carries voice packets between the link, the mixer and the listener, and decides who may be heard by whom. */
@@ -30,24 +43,33 @@ export class Switchboard {
   readonly listener: Listener;
   readonly mixer: Mixer;
   private readonly uplink: Uplink;
+  /** For the people who speak through this station's trunk. */
+  private readonly trunkUplink: Uplink;
+  private readonly toTrunk: SwitchboardOptions["toTrunk"];
   private readonly reports: LossReports;
   private readonly sender: Sender;
   private readonly bitrate: number;
   private readonly ackedAt = new Map<StationId, number>();
   private seats: Seats = new Map();
+  private ears: readonly Seat[] = [];
   private seated: { members: unknown; rulings: unknown; profile?: Profile } = EMPTY_ROSTER;
 
   constructor(
     private readonly link: Link,
     private readonly group: Group,
-    { opus, settings, random, stopwatch, together, emit }: SwitchboardOptions,
+    { opus, settings, random, stopwatch, together, emit, toTrunk }: SwitchboardOptions,
   ) {
     const onTalkEnd = (takenBy: StationId | null): void => emit({ type: "talk-ended", takenBy });
     this.bitrate = settings.bitrate;
     this.reports = new LossReports(link);
     this.sender = new Sender(link, this.reports);
     this.uplink = new Uplink((now, to, packet) => this.offer(now, to, packet), onTalkEnd);
-    this.listener = new Listener(opus, settings.jitter);
+    this.trunkUplink = new Uplink(
+      (now, to, packet) => this.offer(now, to, packet),
+      () => undefined,
+    );
+    this.toTrunk = toTrunk;
+    this.listener = new Listener(opus, settings.jitter, (id) => this.seats.get(id)?.via !== undefined);
     this.mixer = new Mixer({
       ...settings,
       opus,
@@ -68,6 +90,7 @@ export class Switchboard {
     this.seated = { members, rulings, profile };
     const current = members.map((member) => (member.id === this.link.self ? { ...member, ...profile } : member));
     this.seats = seatsOf({ members: current, rulings });
+    this.ears = [...this.seats.values()].filter(({ via, listens }) => via && listens);
     this.mixer.setSeats(now, this.seats);
     this.listener.retain((packet) => this.mayHear(packet));
   }
@@ -95,8 +118,17 @@ export class Switchboard {
     this.flush(now);
   }
 
+  talkFromTrunk(now: number, packet: VoicePacket): void {
+    const ear = this.seats.get(earOf(this.link.self));
+    if (!ear) return;
+    const tagged = { ...packet, channelTag: ear.channelTag };
+    this.sender.remember(tagged);
+    this.trunkUplink.push(now, tagged, null);
+    this.flush(now);
+  }
+
   onLinked(id: StationId): void {
-    this.uplink.resendTo(id);
+    for (const uplink of [this.uplink, this.trunkUplink]) uplink.resendTo(id);
     this.reports.forget(id);
   }
 
@@ -106,8 +138,10 @@ export class Switchboard {
     if (packet && this.onVoice(now, from, packet)) {
       this.reports.onVoice(now, from, () => (packet.kind === "talk" ? this.listenersOf(from, packet.channelTag) : []));
     }
+    const forTrunk = payload[0] === Content.trunkVoice && this.mayRelay(from) ? parseVoice(payload) : null;
+    if (forTrunk && this.passToTrunk(from, forTrunk)) this.reports.onVoice(now, from, () => []);
     if (payload[0] === Content.lossReport) this.reports.receive(from, payload);
-    if (ack) this.uplink.acknowledge(from, ack);
+    if (ack) this.onAck(from, ack);
   }
 
   /** Returns when it next has work. */
@@ -126,7 +160,9 @@ export class Switchboard {
     const { mixer, roster, profile } = this.group;
     // Until the mixer knows which channel we are in, it would refuse the talk.
     const seated = memberOf(roster, this.link.self)?.visit === profile.visit;
-    this.uplink.flush(now, seated ? { mixer, standby: roster.standby } : { mixer: null, standby: null });
+    const route = seated ? { mixer, standby: roster.standby } : { mixer: null, standby: null };
+    this.uplink.flush(now, route);
+    this.trunkUplink.flush(now, route);
   }
 
   private offer(now: number, to: StationId, packet: VoicePacket): boolean {
@@ -141,12 +177,29 @@ export class Switchboard {
 
   private distribute(now: number, packet: VoicePacket, listeners: readonly StationId[]): void {
     const { self } = this.link;
+    for (const { id, via = self } of this.ears) {
+      if (!listeners.includes(id)) continue;
+      if (via === self) this.passToTrunk(self, packet);
+      else this.sender.sendToTrunk(via, packet);
+    }
     this.sender.distribute(packet, listeners);
     if (listeners.includes(self) && this.mayHear(packet)) this.listener.receive(now, self, packet);
   }
 
+  /** The one way out of the house. Only what stations say to the linked channel passes, and never a private call. */
+  private passToTrunk(from: StationId, packet: VoicePacket): boolean {
+    const ear = this.seats.get(earOf(this.link.self));
+    const isLocal = packet.sources.every(({ id }) => {
+      const seat = this.seats.get(id);
+      return seat?.speaks && !seat.via;
+    });
+    const passes = ear?.listens === true && ear.channelTag === packet.channelTag && isRelayed(packet) && isLocal;
+    if (passes) this.toTrunk({ type: "voice", from, bytes: packVoice(packet) });
+    return passes;
+  }
+
   private seatedIn(channelTag: number): StationId[] {
-    return [...this.seats.values()].filter((seat) => seat.channelTag === channelTag).map(({ id }) => id);
+    return [...this.seats.values()].filter((seat) => seat.channelTag === channelTag && !seat.via).map(({ id }) => id);
   }
 
   private listenersOf(talker: StationId, channelTag: number): StationId[] {
@@ -156,8 +209,10 @@ export class Switchboard {
 
   /** Returns whether the packet was taken. */
   private onVoice(now: number, from: StationId, packet: VoicePacket): boolean {
-    const relayed = packet.kind === "forward" || packet.kind === "mix";
-    const entitled = relayed ? this.mayRelay(from) : packet.sources[0].id === from && this.seats.has(from);
+    const [relayed, talker] = [isRelayed(packet), this.seats.get(packet.sources[0].id)];
+    const entitled = relayed
+      ? this.mayRelay(from)
+      : (packet.kind === "talk" ? (talker?.via ?? talker?.id) : talker?.id) === from;
     if (!entitled || (packet.kind === "talk" && !this.mixer.receive(now, packet))) return false;
     if (packet.kind !== "talk" && this.mayHear(packet)) this.listener.receive(now, from, packet);
     if (!relayed) this.acknowledge(now, from, packet);
@@ -175,12 +230,17 @@ export class Switchboard {
     return sources.every(({ id }) => this.admits(id));
   }
 
+  private onAck(from: StationId, ack: VoiceAck): void {
+    this.uplink.acknowledge(from, ack);
+    this.trunkUplink.acknowledge(from, ack);
+  }
+
   private acknowledge(now: number, to: StationId, packet: VoicePacket): void {
-    const ack = { talk: packet.stream, sequence: sequenceAfter(packet) };
+    const [ack, [{ id: talker }]] = [{ talk: packet.stream, sequence: sequenceAfter(packet) }, packet.sources];
     if (to === this.link.self) {
-      this.uplink.acknowledge(to, ack);
-    } else if (packet.end || now - (this.ackedAt.get(to) ?? Number.NEGATIVE_INFINITY) >= ACK_INTERVAL_MS) {
-      setBounded(this.ackedAt, to, now, MAX_STATIONS);
+      this.onAck(to, ack);
+    } else if (packet.end || now - (this.ackedAt.get(talker) ?? Number.NEGATIVE_INFINITY) >= ACK_INTERVAL_MS) {
+      setBounded(this.ackedAt, talker, now, MAX_STATIONS + MAX_REMOTES);
       this.link.send(to, encodeAck(ack));
     }
   }

@@ -38,6 +38,7 @@ export type Call =
   | Samples
   /** Null closes the socket, for as long as the chosen interface has no address. */
   | { readonly type: "bind"; readonly binding: Binding | null }
+  | { readonly type: "trunk"; readonly port: MessagePort }
   | { readonly type: "ping" }
   | { readonly type: "stop" };
 

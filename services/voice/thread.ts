@@ -34,7 +34,7 @@ export class VoiceThread {
   call(call: Call): Promise<string | null> {
     if (!this.worker) return Promise.resolve("the station is not running");
     const message: ToThread = { serial: this.serial++, call };
-    this.worker.postMessage(message);
+    this.worker.postMessage(message, call.type === "trunk" ? [call.port] : []);
     return new Promise((resolve) => this.waiting.set(message.serial, resolve));
   }
 

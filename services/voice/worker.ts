@@ -8,6 +8,7 @@ import { keyPairFrom } from "../link/keys.ts";
 import { type Binding, openUdp, type UdpSocket } from "../link/udp.ts";
 import { Devices } from "./devices.ts";
 import { VoiceEngine } from "./engine.ts";
+import type { FromTrunk } from "./messages.ts";
 import type { Call, FromThread, ThreadSetup, ToThread } from "./thread-messages.ts";
 
 declare const self: Worker;
@@ -17,6 +18,7 @@ const REPORT_DROPS_MS = 15_000;
 const devices = new Devices(tell);
 let engine: VoiceEngine | null = null;
 let socket: UdpSocket | null = null;
+let trunk: MessagePort | null = null;
 let realTime: RealTime | null = null;
 let timer: Timer | undefined;
 let wakeAt = 0;
@@ -69,6 +71,7 @@ async function start(setup: ThreadSetup): Promise<void> {
     transmit: (datagram, to) => socket?.send(datagram, to),
     together: (action) => (socket ? socket.together(action) : action()),
     emit: tell,
+    toTrunk: (parcel) => trunk?.postMessage(parcel),
   });
   if (setup.realTime) realTime = new RealTime(performance.now(), setRealTime);
   reportDrops();
@@ -84,6 +87,15 @@ async function bind(binding: Binding | null): Promise<void> {
     advanceAfterBurst();
   });
   tell({ type: "listening", port: socket.port });
+}
+
+function attachTrunk(port: MessagePort): void {
+  trunk?.close();
+  trunk = port;
+  port.onmessage = ({ data }: { data: FromTrunk }): void => {
+    engine?.fromTrunk(performance.now(), data);
+    advanceAfterBurst();
+  };
 }
 
 /** After a stall, all the packets that waited are taken in before the speaker looks for its frames. */
@@ -117,7 +129,10 @@ function perform(call: Call, done: (error: string | null) => void): void {
   else if (!engine) done("the station is not running");
   else if (call.type === "ping") done(null);
   else if (call.type === "reopen") settle(devices.open(call.sound));
-  else if (call.type === "samples") {
+  else if (call.type === "trunk") {
+    attachTrunk(call.port);
+    done(null);
+  } else if (call.type === "samples") {
     devices.stream(call.samples);
     done(null);
   } else if (call.type === "retune") {

@@ -1,7 +1,7 @@
 // The shapes of the API's answers, for its OpenAPI document. The compiler holds them to what the routes return.
 import * as v from "valibot";
 import { CAUSES } from "../common/connection.ts";
-import { LinkGrade } from "../group/schemas.ts";
+import { LinkGrade, Trunk } from "../group/schemas.ts";
 import type { LoggedEvent } from "../intercom/event-log.ts";
 import { LINK_STATES, nameOf, type State } from "../intercom/state.ts";
 import type { Status } from "../intercom/status.ts";
@@ -45,7 +45,13 @@ export const StatusAnswer: v.GenericSchema<unknown, Status> = v.object({
   bans: v.array(Named),
   problems: texts,
   mqtt: v.picklist(LINK_STATES),
-  mumble: v.literal("off"),
+  mumble: v.picklist(LINK_STATES),
+  trunk: v.nullable(
+    v.object({
+      ...{ holder: text, server: text, status: Trunk.entries.status, fault: maybeText, heard: flag },
+      users: v.array(v.object({ ...Named.entries, talking: flag, blocked: flag, silenced: flag })),
+    }),
+  ),
 });
 
 export const GroupAnswer = v.object({
@@ -91,6 +97,10 @@ export type TrialAnswer = v.InferOutput<typeof TrialAnswer>;
 
 export const EventsAnswer: v.GenericSchema<unknown, { events: LoggedEvent[] }> = v.object({
   events: v.array(v.object({ serial: number, ageMs: number, text })),
+});
+
+export const ChatAnswer: v.GenericSchema<unknown, { lines: State["chat"] }> = v.object({
+  lines: v.array(v.object({ serial: number, ...Named.entries, text, remote: flag })),
 });
 
 export const LogsAnswer = v.object({ entries: v.array(v.looseObject({ time: text, level: text, message: text })) });

@@ -17,6 +17,7 @@ export class Feed {
   private readonly gather: Alarm;
   private readonly unwatch: (() => void)[];
   private eventsSent = -1;
+  private chatSent: unknown = null;
   private guest: { readonly intercom: Intercom; readonly unwatch: () => void } | null = null;
 
   constructor(
@@ -64,6 +65,8 @@ export class Feed {
     this.offer({ type: "guest", guest: guest ? { status: statusOf(guest), notice: guest.notice } : null });
     if (events.serial !== this.eventsSent) this.offer({ type: "events", events: events.list() });
     this.eventsSent = events.serial;
+    if (state.chat !== this.chatSent) this.offer({ type: "chat", lines: state.chat });
+    this.chatSent = state.chat;
   }
 
   private offer(message: ToPage): void {

@@ -21,6 +21,8 @@ export interface Administration {
   form(): Field[];
   /** Resolves once the change is on the card, and in effect. */
   patchConfig(changes: Readonly<Record<string, unknown>>): Promise<void>;
+  /** Changes the channel in `mumble.url`, whose password a page does not have. */
+  linkTo(path: string): Promise<void>;
   diagnostics(): Diagnostics;
   logs(): readonly LogEntry[];
   backUp(): Promise<Contents>;

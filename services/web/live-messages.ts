@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { MAX_NAME_LENGTH } from "../common/text.ts";
 import type { LinkFigures } from "../group/link-quality.ts";
 import type { LoggedEvent } from "../intercom/event-log.ts";
-import type { Notice } from "../intercom/state.ts";
+import type { ChatEntry, Notice } from "../intercom/state.ts";
 import type { Status } from "../intercom/status.ts";
 import type { BrokerAnswer, GroupAnswer } from "./answers.ts";
 import { text } from "./route.ts";
@@ -45,6 +45,7 @@ export type ToPage =
   /** The display's memory in base64: 8 rows of 128 bytes, each a column of 8 pixels with the top one in bit 0. */
   | { readonly type: "screen"; readonly screen: string }
   | { readonly type: "events"; readonly events: readonly LoggedEvent[] }
+  | { readonly type: "chat"; readonly lines: readonly ChatEntry[] }
   | { readonly type: "guest"; readonly guest: GuestView | null }
   /** The hold is over, and not by the page's doing. */
   | { readonly type: "released" }

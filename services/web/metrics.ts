@@ -33,6 +33,7 @@ export function metricsOf(status: Status, facts: Diagnostics, presses: number): 
       [peers.length - browsers, { kind: "station" }],
       [browsers, { kind: "browser" }],
     ),
+    metric("holler_mumble_connected", "Whether it holds a link to Mumble that is up.", [status.mumble === "connected"]),
     metric("holler_talking", "Whether its microphone is open.", [status.talking]),
     metric("holler_presses_total", "Times that its microphone was opened.", [presses]),
     metric("holler_missed_messages", "Messages that wait to be played.", [status.missed]),

@@ -1,7 +1,7 @@
 import { Retry } from "../../hal/backoff.ts";
 import { REAL_CLOCK } from "../../hal/clock.ts";
 import { codeOf, messageOf } from "../../hal/errors.ts";
-import type { Certificate } from "./certificate.ts";
+import type { Certificate } from "../storage/certificate.ts";
 import { MAX_UPLOAD_BYTES } from "./route.ts";
 import { SOCKET_HANDLER, type SocketData } from "./socket.ts";
 

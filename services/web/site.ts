@@ -16,6 +16,7 @@ import { authRoutes } from "./routes/auth.ts";
 import { automationRoutes } from "./routes/automation.ts";
 import { groupRoutes } from "./routes/group.ts";
 import { intercomRoutes } from "./routes/intercom.ts";
+import { mumbleRoutes } from "./routes/mumble.ts";
 import { hotspotRoutes, isByHotspot, systemRoutes } from "./routes/system.ts";
 import type { Server } from "./server.ts";
 import type { Connection, Wire } from "./socket.ts";
@@ -102,6 +103,7 @@ export class Site {
         ...intercomRoutes(host),
         ...groupRoutes(host),
         ...automationRoutes(host),
+        ...mumbleRoutes(host),
         ...adminRoutes(host, gate),
         ...systemRoutes(host),
       ]),

@@ -54,6 +54,7 @@ export function countingOpus(opus, work) {
           concealing = !payload;
           decoder.decode(payload, frame);
         },
+        decodeAny: decoder.decodeAny,
         release: opened(decoder),
       };
     },

@@ -18,7 +18,7 @@ import { seeded } from "./seeded.ts";
 import { PER_MS } from "./sound.ts";
 
 /** The WASM build gives the same samples on every machine. */
-const opus = await loadWasmOpus();
+export const opus = await loadWasmOpus();
 
 const SOCKET_DATAGRAMS = 256;
 
@@ -96,6 +96,7 @@ class SimulatedStation {
       stopwatch: () => this.busyMs(),
       transmit: (bytes, to) => house.carry(this.address, to, bytes),
       together: (action) => action(),
+      toTrunk: (parcel) => this.trunk?.fromGroup(parcel),
       emit: (event) => {
         if (event.type === "stranger" || event.type === "complexity") this.events.push(event);
         else if (event.type === "keyring") this.keyring = event.keyring;

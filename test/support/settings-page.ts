@@ -1,7 +1,7 @@
 // Keeps the table in docs/settings.md in step with the schema. Run as a script, it rewrites the page.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { helpOf, tomlValue } from "../../appliance/settings/print.ts";
+import { tomlValue } from "../../appliance/settings/print.ts";
 import { KEYS, settingOf } from "../../appliance/settings/schema.ts";
 import { ROOT } from "./real-time.ts";
 
@@ -13,7 +13,7 @@ export function withCurrentTable(page) {
     const setting = settingOf(key);
     const fallback = setting.found ?? `\`${tomlValue(setting.fallback)}\``;
     const change = setting.fileOnly ? "file only" : setting.restarts ? `restarts ${setting.restarts}` : "live";
-    return `| \`${key}\` | ${setting.kind.accepts} | ${fallback} | ${change} | ${helpOf(setting)} |\n`;
+    return `| \`${key}\` | ${setting.kind.accepts} | ${fallback} | ${change} | ${setting.help} |\n`;
   });
   return page.replace(/^\| Key \|.*\n(\|.*\n)*/m, () => HEADING + rows.join(""));
 }

@@ -1,18 +1,13 @@
 // Takes the setting mqtt.url apart for a form, and puts it together again.
-import { MASK } from "../../common/text.ts";
-import { decoded, SCHEMES, type Scheme } from "../../mqtt/broker-url.ts";
+import { SCHEMES, type Scheme } from "../../mqtt/broker-url.ts";
+import { partsOf, type UrlParts, urlFrom } from "./url-parts.ts";
 
-export type BrokerFields = Readonly<
-  Record<"scheme" | "host" | "port" | "path" | "username" | "password" | "ca", string>
->;
-
-/** Not by `URL`, since browsers differ over schemes that they do not know. */
-const PARTS = /^(\w+):\/\/(?:([^:@]*)(?::(.*))?@)?(\[.*\]|[^:/?]*)(?::(\d+))?(.*)$/s;
+export type BrokerFields = UrlParts & { readonly ca: string };
 
 export function fieldsOf(url: string, ca: string): BrokerFields {
-  const [, given = "mqtt", user = "", password = "", host = "", port, path = ""] = PARTS.exec(url) ?? [];
-  const scheme = given.toLowerCase();
-  return { scheme, host, port: port ?? `${SCHEMES[scheme as Scheme]}`, path, username: decoded(user), password, ca };
+  const parts = partsOf(url);
+  const scheme = parts.scheme || "mqtt";
+  return { ...parts, scheme, port: parts.port || `${SCHEMES[scheme as Scheme]}`, ca };
 }
 
 export function withAddress(fields: BrokerFields, url: string): BrokerFields {
@@ -26,20 +21,11 @@ export function withScheme(fields: BrokerFields, scheme: string): BrokerFields {
   return { ...fields, scheme, port: isUsual ? `${SCHEMES[scheme as Scheme]}` : fields.port };
 }
 
-function joined({ scheme, host, port, path, username, password }: BrokerFields): string {
-  const user = [username.trim(), password].map(encodeURIComponent).join(":").replace(/:$/, "");
-  const tail = scheme.startsWith("ws") ? path.trim().replace(/^(?=[^/?])/, "/") : "";
-  return `${scheme}://${user && `${user}@`}${host.trim()}:${port.trim()}${tail}`;
+function withPath(fields: BrokerFields): UrlParts {
+  return { ...fields, path: fields.scheme.startsWith("ws") ? fields.path.trim().replace(/^(?=[^/?])/, "/") : "" };
 }
 
-/** `saved` is the masked setting, which stands for the real one for as long as nothing in it changes. */
+/** `saved` is the masked setting. */
 export function urlOf(fields: BrokerFields, saved: string): string {
-  const url = joined(fields);
-  if (saved !== "" && url === joined(fieldsOf(saved, ""))) return saved;
-  if (!/^([\w.-]+|\[[\da-f:]+\])$/i.test(fields.host.trim()))
-    throw new Error("the host must be a name or an address, with nothing around it");
-  if (!/^\d+$/.test(fields.port.trim()) || Number(fields.port) > 65_535)
-    throw new Error("the port must be a number up to 65535");
-  if (url.includes(MASK)) throw new Error("type the password again, since the station does not hand it out");
-  return url;
+  return urlFrom(withPath(fields), saved, withPath(fieldsOf(saved, "")));
 }

@@ -2,6 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import { Retry } from "../../../hal/backoff.ts";
 import { REAL_CLOCK } from "../../../hal/clock.ts";
 import type { LoggedEvent } from "../../intercom/event-log.ts";
+import type { ChatEntry } from "../../intercom/state.ts";
 import type { FromPage, GuestView, Held, ToPage, View } from "../live-messages.ts";
 import { PAUSES, recheckSession } from "./api.ts";
 import { toast } from "./parts/toasts.tsx";
@@ -24,6 +25,7 @@ export class Line {
   guest: GuestView | null = null;
   screen = "";
   events: readonly (LoggedEvent & { readonly at: number })[] = [];
+  chat: readonly ChatEntry[] = [];
   held: Held | null = null;
   onSound: (samples: Int16Array) => void = () => undefined;
   onOpen: () => void = () => undefined;
@@ -122,6 +124,7 @@ export class Line {
     if (message.type === "view") Object.assign(this, { view: message.view, connected: true, lost: false });
     else if (message.type === "screen") this.screen = message.screen;
     else if (message.type === "guest") this.guest = message.guest;
+    else if (message.type === "chat") this.chat = message.lines;
     else if (message.type === "released") this.endHold();
     else if (message.type === "events")
       this.events = message.events.map((each) => ({ ...each, at: Date.now() - each.ageMs }));

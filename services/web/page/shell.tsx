@@ -8,6 +8,7 @@ import { Doorway, Heading } from "./parts/layout.tsx";
 import { Group } from "./screens/group.tsx";
 import { Home } from "./screens/home.tsx";
 import { Mqtt } from "./screens/mqtt.tsx";
+import { Mumble } from "./screens/mumble.tsx";
 import type { ScreenProps } from "./screens/props.ts";
 import { Settings } from "./screens/settings.tsx";
 import { System } from "./screens/system.tsx";
@@ -19,6 +20,7 @@ const SCREENS: readonly { hash: string; title: string; icon: IconName; Screen(pr
   { hash: "#/talk", title: "Talk", icon: "talk", Screen: Talk },
   { hash: "#/group", title: "Group", icon: "group", Screen: Group },
   { hash: "#/mqtt", title: "MQTT", icon: "link", Screen: Mqtt },
+  { hash: "#/mumble", title: "Mumble", icon: "globe", Screen: Mumble },
   { hash: "#/settings", title: "Settings", icon: "settings", Screen: Settings },
   { hash: "#/system", title: "System", icon: "system", Screen: System },
 ];
@@ -61,6 +63,7 @@ export function Shell({ greeting }: { greeting: Greeting }): VNode {
           <img src="/icon.svg" alt="Holler" width="32" height="32" />
           <b class="grow name">{name}</b>
           {view.status.talking && <span class="mark on-air">On air</span>}
+          {view.status.trunk && <span class="mark">Linked</span>}
           {guest && <span class="mark live">Listening</span>}
           <nav aria-label="Screens">
             {SCREENS.map((screen) => (

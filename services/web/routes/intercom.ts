@@ -5,7 +5,7 @@ import type { Command, Refusal } from "../../intercom/commands.ts";
 import type { Intercom } from "../../intercom/intercom.ts";
 import { type Status, statusOf } from "../../intercom/status.ts";
 import { pngOf } from "../../panel/png.ts";
-import { EventsAnswer, StatusAnswer } from "../answers.ts";
+import { ChatAnswer, EventsAnswer, StatusAnswer } from "../answers.ts";
 import type { Host } from "../host.ts";
 import { flag, Refused, type Route, route, text } from "../route.ts";
 
@@ -65,6 +65,12 @@ export function intercomRoutes({ intercom, panel, events }: Host): Route[] {
       answer: EventsAnswer,
       handle: () => ({ events: events.list() }),
     }),
+    route("GET", "/chat", {
+      summary: "The latest text in the channel",
+      answer: ChatAnswer,
+      handle: () => ({ lines: intercom.state.chat }),
+    }),
+    withBody("POST /chat", "Write to the channel", { text }, (body) => ({ type: "write", ...body })),
     withBody(
       "PUT /ptt",
       "Hold or release the button",
@@ -101,7 +107,10 @@ export function intercomRoutes({ intercom, panel, events }: Host): Route[] {
     withBody("PUT /channel", "Join a channel", { channel: text }, (body) => ({ type: "join", ...body })),
     withBody("PUT /mute", "Mute this station", { muted: flag }, (body) => ({ type: "mute", ...body })),
     withBody("PUT /deafen", "Deafen this station", { deafened: flag }, (body) => ({ type: "deafen", ...body })),
-    withBody("PUT /block", "Block a station", { peer, blocked: flag }, (body) => ({ type: "block", ...body })),
+    withBody("PUT /block", "Block a station, or someone on Mumble", { peer, blocked: flag }, (body) => ({
+      type: "block",
+      ...body,
+    })),
     withBody("POST /kick", "Kick a station, as host", { peer }, (body) => moderate("kick", body.peer, true)),
     withBody("PUT /force-mute", "Force-mute a station, as host", { peer, silenced: flag }, (body) =>
       moderate("silence", body.peer, body.silenced),

@@ -3,9 +3,9 @@ import { expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { openBackup } from "../../../services/storage/backup.ts";
+import { CertificateFile, fingerprintOf, loadCertificate } from "../../../services/storage/certificate.ts";
 import { DataDirectory } from "../../../services/storage/data-directory.ts";
 import { Access, AccessFile } from "../../../services/web/access/access.ts";
-import { CertificateFile, fingerprintOf, loadCertificate } from "../../../services/web/certificate.ts";
 import { scratchFolders } from "../../support/scratch.ts";
 
 const scratch = scratchFolders();

@@ -3,9 +3,9 @@ import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { mustRun } from "../real-time.ts";
 
-const KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg";
+export const KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg";
 
-async function hostMirror() {
+export async function hostMirror() {
   const uris = await mustRun(["apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian"]);
   const [mirror] = uris.split("\n");
   if (!mirror) throw new Error('apt knows no Debian mirror; run "apt-get update" first');

@@ -17,8 +17,13 @@ function paint(canvas: HTMLCanvasElement, screen: string): void {
   canvas.getContext("2d")?.putImageData(image, 0, 0);
 }
 
-export function speakersOf({ hearing, peers }: Status): string {
-  return hearing.map(({ id }) => peers.find((peer) => peer.id === id)?.name ?? "Someone").join(" and ");
+export function speakersOf({ hearing, peers, trunk }: Status): string {
+  const known = [...peers, ...(trunk?.users ?? []).map(({ id, name }) => ({ id, name: `${name} (Mumble)` }))];
+  return hearing.map(({ id }) => known.find((each) => each.id === id)?.name ?? "Someone").join(" and ");
+}
+
+export function audienceOf({ channel, trunk }: Status): string {
+  return trunk ? `${channel} and on Mumble` : channel;
 }
 
 function describe(status: Status): string {

@@ -2,8 +2,9 @@ import type { VNode } from "preact";
 import { useId, useState } from "preact/hooks";
 import { sentence } from "../../../common/text.ts";
 import { api } from "../api.ts";
+import { Chat } from "../parts/chat.tsx";
 import { Action, attempt, Choice, Switch } from "../parts/controls.tsx";
-import { FrontPanel } from "../parts/front-panel.tsx";
+import { audienceOf, FrontPanel } from "../parts/front-panel.tsx";
 import { Joining } from "../parts/joining.tsx";
 import { Card } from "../parts/layout.tsx";
 import type { ScreenProps } from "./props.ts";
@@ -104,7 +105,10 @@ export function Home(props: ScreenProps): VNode {
           </Card>
           <Controls {...props} />
         </div>
-        <Events {...props} />
+        <div class="stack">
+          {group.paired && <Chat lines={line.chat} audience={`all in ${audienceOf(status)}`} />}
+          <Events {...props} />
+        </div>
       </div>
     </>
   );

@@ -8,6 +8,7 @@ import { Action, Form, Switch } from "../parts/controls.tsx";
 import { HoldButton } from "../parts/hold-button.tsx";
 import { Icon } from "../parts/icons.tsx";
 import { Card, Dialog } from "../parts/layout.tsx";
+import { Remotes } from "../parts/remotes.tsx";
 import type { ScreenProps } from "./props.ts";
 
 function marksOf(station: PeerStatus, { id, mixer }: Status): [text: string, bad: boolean][] {
@@ -147,6 +148,7 @@ export function Stations(props: ScreenProps): VNode {
           </ul>
         </div>
       ))}
+      {status.trunk && <Remotes trunk={status.trunk} status={status} />}
       {absentBans.length > 0 && (
         <div>
           <h3>Banned from {status.channel}</h3>

@@ -4,7 +4,7 @@ import { fold, MAX_NAME_LENGTH, sentence } from "../../../common/text.ts";
 import type { Status } from "../../../intercom/status.ts";
 import type { GuestView } from "../../live-messages.ts";
 import { Action, Choice, Form, Switch, TextField } from "../parts/controls.tsx";
-import { speakersOf } from "../parts/front-panel.tsx";
+import { audienceOf, speakersOf } from "../parts/front-panel.tsx";
 import { HoldButton } from "../parts/hold-button.tsx";
 import { Icon } from "../parts/icons.tsx";
 import { Card } from "../parts/layout.tsx";
@@ -44,7 +44,7 @@ function Handset({
   // A station that went offline stays chosen, so that what was meant for it does not go to all.
   const gone = target !== null && !status.peers.some(({ id }) => id === target);
   const targets: [string, string][] = [
-    ["", `Everyone in ${status.channel}`],
+    ["", `Everyone in ${audienceOf(status)}`],
     ...status.peers.map(({ id, name }): [string, string] => [id, `Only ${name}`]),
     ...(gone ? [[target, "A station that is offline"] as [string, string]] : []),
   ];

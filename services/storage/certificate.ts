@@ -1,6 +1,6 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import * as v from "valibot";
-import type { StoredFile } from "../storage/stored-file.ts";
+import type { StoredFile } from "./stored-file.ts";
 
 const ALGORITHM = { name: "ECDSA", namedCurve: "P-256", hash: "SHA-256" };
 /** A Pi may not know the date, and nobody renews an appliance's certificate. RFC 5280 4.1.2.5 gives this end. */
@@ -18,8 +18,10 @@ function belongTogether({ cert, key }: { cert: string; key: string }): boolean {
 export const CertificateFile = v.pipe(v.object({ cert: v.string(), key: v.string() }), v.check(belongTogether));
 export type Certificate = v.InferOutput<typeof CertificateFile>;
 
-/** The library is loaded on demand, as a station needs it once in its life. */
-async function create(host: string): Promise<Certificate> {
+type Use = "serverAuth" | "clientAuth";
+
+/** The library is loaded on demand, as a station needs it once or twice in its life. */
+async function create(host: string, use: Use): Promise<Certificate> {
   await import("reflect-metadata");
   const x509 = await import("@peculiar/x509");
   const keys = await crypto.subtle.generateKey(ALGORITHM, true, ["sign", "verify"]);
@@ -32,7 +34,7 @@ async function create(host: string): Promise<Certificate> {
       // Someone who trusts it must not thereby trust it to vouch for other sites.
       new x509.BasicConstraintsExtension(false, undefined, true),
       new x509.KeyUsagesExtension(x509.KeyUsageFlags.digitalSignature, true),
-      new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth]),
+      new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage[use]]),
       new x509.SubjectAlternativeNameExtension([{ type: "dns", value: host }]),
     ],
   });
@@ -40,8 +42,12 @@ async function create(host: string): Promise<Certificate> {
   return { cert: certificate.toString("pem"), key };
 }
 
-export async function loadCertificate(file: StoredFile<Certificate>, host: string): Promise<Certificate> {
-  const certificate = (await file.load()) ?? (await create(host));
+export async function loadCertificate(
+  file: StoredFile<Certificate>,
+  host: string,
+  use: Use = "serverAuth",
+): Promise<Certificate> {
+  const certificate = file.content ?? (await file.load()) ?? (await create(host, use));
   file.save(certificate);
   await file.flush();
   return certificate;

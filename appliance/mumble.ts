@@ -1,0 +1,44 @@
+import { REAL_CLOCK } from "../hal/clock.ts";
+import { resolveLocal } from "../services/discovery/servers.ts";
+import { type Certificate, loadCertificate } from "../services/storage/certificate.ts";
+import { Keeper } from "../services/trunk/keeper.ts";
+import { TrunkThread } from "../services/trunk/thread.ts";
+import type { Key } from "./settings/schema.ts";
+import type { Station } from "./station.ts";
+import { trunkSettingsOf } from "./voice-settings.ts";
+
+/** Keeps a station's trunk in line with its settings. */
+export class StationMumble {
+  private readonly thread: TrunkThread;
+  private keeper: Keeper | null = null;
+  private certificate: Promise<Certificate> | null = null;
+
+  constructor(private readonly station: Station) {
+    this.thread = new TrunkThread({
+      resolve: (host) => resolveLocal(station.network.mdns.bonjours, host),
+      certificate: () => {
+        this.certificate ??= loadCertificate(station.data.mumbleCertificate, "Holler", "clientAuth");
+        return this.certificate;
+      },
+      attach: (port) => void station.voice.call({ type: "trunk", port }),
+    });
+  }
+
+  start(): void {
+    this.keeper = new Keeper(this.station.intercom, this.thread, REAL_CLOCK);
+    this.keeper.configure(trunkSettingsOf(this.station.settings));
+  }
+
+  /** `set` are the keys that someone has just set. Saving the server again, even unchanged, tries it again now. */
+  async follow(set: readonly Key[]): Promise<void> {
+    const { settings } = this.station;
+    this.keeper?.configure(trunkSettingsOf(settings), set.includes("mumble.url"));
+    if (settings["mumble.url"] === "") await this.thread.stop();
+  }
+
+  async stop(): Promise<void> {
+    this.keeper?.stop();
+    this.keeper = null;
+    await Promise.allSettled([this.thread.stop(), this.certificate]);
+  }
+}

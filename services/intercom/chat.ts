@@ -1,0 +1,21 @@
+// The handler's rules for text.
+import { labelFault, MAX_TEXT_LENGTH, printable } from "../common/text.ts";
+import type { ChatLine } from "../voice/messages.ts";
+import { conflict, type Outcome } from "./outcome.ts";
+import type { State } from "./state.ts";
+import { rulingBar } from "./talk.ts";
+
+const KEPT_LINES = 50;
+
+export function write(state: State, written: string): Outcome {
+  const text = printable(written.replace(/\s+/g, " "));
+  const fault = labelFault(text, MAX_TEXT_LENGTH);
+  if (fault) return { state, refusal: { reason: "invalid", message: `the text ${fault}` } };
+  const bar = state.paired ? rulingBar(state) : "this station is not paired";
+  return bar ? conflict(state, bar) : { state, request: { type: "write", text } };
+}
+
+export function onText(state: State, line: ChatLine, remote: boolean): State {
+  const serial = (state.chat.at(-1)?.serial ?? 0) + 1;
+  return { ...state, chat: [...state.chat, { ...line, serial, remote }].slice(-KEPT_LINES) };
+}

@@ -1,0 +1,79 @@
+import { ConnectionFault } from "../common/connection.ts";
+import { fold, MAX_CHANNEL_LENGTH, MAX_NAME_LENGTH, oneLine } from "../common/text.ts";
+import type { Control } from "./messages.ts";
+import type { ChannelView } from "./view.ts";
+
+const ROOT = 0;
+/** Of channels, and of users. */
+const MAX_ENTRIES = 5000;
+const MAX_DEPTH = 32;
+const MAX_HASH_LENGTH = 128;
+
+type Channel = Required<Control<"channelState">>;
+export type User = Omit<Control<"userState">, "actor"> & {
+  readonly session: number;
+  readonly name: string;
+  readonly channel: number;
+};
+
+function put<Entry>(entries: Map<number, Entry>, key: number, entry: Entry, plural: string): void {
+  if (entries.set(key, entry).size > MAX_ENTRIES)
+    throw new ConnectionFault("protocol", `the server has more than ${MAX_ENTRIES} ${plural}, which is the limit`);
+}
+
+/** A server's channels and users. Their names are made safe to show as they arrive. */
+export class Directory {
+  readonly users = new Map<number, User>();
+  private readonly channels = new Map<number, Channel>();
+  private listed: readonly ChannelView[] | null = null;
+
+  /** Each channel follows its parent, in the order that Mumble shows. */
+  get tree(): readonly ChannelView[] {
+    this.listed ??= this.list();
+    return this.listed;
+  }
+
+  setChannel({ id, ...changes }: Control<"channelState">): void {
+    if (id === undefined) return;
+    const channel = { id, parent: ROOT, name: "", position: 0, ...this.channels.get(id), ...changes };
+    put(this.channels, id, { ...channel, name: oneLine(channel.name, MAX_CHANNEL_LENGTH) || "Unnamed" }, "channels");
+    this.listed = null;
+  }
+
+  removeChannel({ id = -1 }: Control<"channelRemove">): void {
+    this.channels.delete(id);
+    this.listed = null;
+  }
+
+  setUser({ session, actor: _, ...changes }: Control<"userState">): void {
+    if (session === undefined) return;
+    const user = { session, name: "", channel: ROOT, ...this.users.get(session), ...changes };
+    const [name, hash] = [oneLine(user.name, MAX_NAME_LENGTH) || "Unnamed", user.hash?.slice(0, MAX_HASH_LENGTH)];
+    put(this.users, session, { ...user, name, hash }, "users");
+  }
+
+  /** In any letter case. The path may start with the root's name, which is also the one way to name the root. */
+  find(path: string): ChannelView | undefined {
+    const [{ tree }, wanted] = [this, fold(path)];
+    const under = (root: string): ChannelView | undefined =>
+      tree.find((each) => (each.depth === 0 ? fold(root) : fold(`${root}/${each.path}`)) === wanted);
+    return (
+      tree.find((each) => each.depth > 0 && fold(each.path) === wanted) ?? under(tree[0]?.name ?? "") ?? under("Root")
+    );
+  }
+
+  pathOf(channel: number | undefined): string {
+    return this.tree.find(({ id }) => id === channel)?.path ?? "another channel";
+  }
+
+  private list(): ChannelView[] {
+    const sorted = [...this.channels.values()].sort((a, b) => a.position - b.position || a.name.localeCompare(b.name));
+    const children = Map.groupBy(sorted, ({ id, parent }) => (id === ROOT ? null : parent));
+    const below = (parent: number | null, above: string, depth: number): ChannelView[] =>
+      (depth > MAX_DEPTH ? [] : (children.get(parent) ?? [])).flatMap(({ id, name }) => [
+        { id, name, depth, path: `${above}${name}` },
+        ...below(id, depth === 0 ? "" : `${above}${name}/`, depth + 1),
+      ]);
+    return below(null, "", 0);
+  }
+}

@@ -1,0 +1,89 @@
+// The fields of Mumble's protobuf messages that Holler uses. Their numbers are those of Mumble.proto and MumbleUDP.proto.
+import protobuf from "protobufjs/light";
+
+interface Scalars {
+  uint32: number;
+  int32: number;
+  uint64: number;
+  float: number;
+  bool: boolean;
+  string: string;
+  bytes: Uint8Array;
+}
+
+type Fields = Readonly<Record<string, readonly [id: number, type: keyof Scalars, rule?: "repeated"]>>;
+
+/** Mumble sends only what changed, so any field may be absent. */
+export type Values<Table extends Fields> = {
+  readonly [Name in keyof Table]?: Table[Name][2] extends "repeated"
+    ? readonly Scalars[Table[Name][1]][]
+    : Scalars[Table[Name][1]];
+};
+
+export interface Codec<Table extends Fields> {
+  encode(values: Values<Table>): Uint8Array;
+  /** Throws if the bytes are malformed. */
+  decode(bytes: Uint8Array): Values<Table>;
+}
+
+function codec<const Table extends Fields>(table: Table): Codec<Table> {
+  const fields = Object.entries(table).map(([name, [id, type, rule]]) => [name, { id, type, rule }]);
+  // Unlike proto3, proto2 sends a 0 or a false, which here means the root channel or an unmuting.
+  const type = protobuf.Type.fromJSON("Message", { edition: "proto2", fields: Object.fromEntries(fields) });
+  return {
+    encode: (values) => type.encode(values).finish(),
+    decode: (bytes) => type.toObject(type.decode(bytes), { longs: Number }) as Values<Table>,
+  };
+}
+
+export const CONTROL = {
+  version: codec({ packed: [1, "uint32"], release: [2, "string"], wide: [5, "uint64"] }),
+  authenticate: codec({
+    username: [1, "string"],
+    password: [2, "string"],
+    tokens: [3, "string", "repeated"],
+    opus: [5, "bool"],
+  }),
+  ping: codec({ timestamp: [1, "uint64"], good: [2, "uint32"], late: [3, "uint32"], lost: [4, "uint32"] }),
+  reject: codec({ kind: [1, "uint32"], reason: [2, "string"] }),
+  serverSync: codec({ session: [1, "uint32"], maxBandwidth: [2, "uint32"], welcome: [3, "string"] }),
+  channelRemove: codec({ id: [1, "uint32"] }),
+  channelState: codec({ id: [1, "uint32"], parent: [2, "uint32"], name: [3, "string"], position: [9, "int32"] }),
+  userRemove: codec({ session: [1, "uint32"], actor: [2, "uint32"], reason: [3, "string"], ban: [4, "bool"] }),
+  userState: codec({
+    session: [1, "uint32"],
+    actor: [2, "uint32"],
+    name: [3, "string"],
+    channel: [5, "uint32"],
+    mute: [6, "bool"],
+    deaf: [7, "bool"],
+    suppress: [8, "bool"],
+    selfMute: [9, "bool"],
+    selfDeaf: [10, "bool"],
+    hash: [15, "string"],
+    recording: [19, "bool"],
+  }),
+  textMessage: codec({
+    actor: [1, "uint32"],
+    sessions: [2, "uint32", "repeated"],
+    channels: [3, "uint32", "repeated"],
+    html: [5, "string"],
+  }),
+  permissionDenied: codec({ permission: [1, "uint32"], reason: [4, "string"], kind: [5, "uint32"] }),
+  cryptSetup: codec({ key: [1, "bytes"], clientNonce: [2, "bytes"], serverNonce: [3, "bytes"] }),
+  codecVersion: codec({ opus: [4, "bool"] }),
+  serverConfig: codec({ maxBandwidth: [1, "uint32"] }),
+};
+
+export type ControlName = keyof typeof CONTROL;
+export type Control<Name extends ControlName> = ReturnType<(typeof CONTROL)[Name]["decode"]>;
+
+export const AUDIO = codec({
+  target: [1, "uint32"],
+  session: [3, "uint32"],
+  frame: [4, "uint64"],
+  opus: [5, "bytes"],
+  end: [16, "bool"],
+});
+
+export const UDP_PING = codec({ timestamp: [1, "uint64"] });

@@ -1,0 +1,104 @@
+import type { VNode } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { MumbleAnswer } from "../../routes/mumble.ts";
+import { api } from "../api.ts";
+import { Action, attempt, Switch } from "../parts/controls.tsx";
+import { Card } from "../parts/layout.tsx";
+import { Fingerprint } from "../parts/secure-link.tsx";
+import { usePolled } from "../polled.ts";
+import { MumbleForm, type MumbleSettings, type SaveMumble } from "./mumble-form.tsx";
+import { MumbleTree } from "./mumble-tree.tsx";
+import type { ScreenProps } from "./props.ts";
+
+interface Config {
+  readonly channel: string;
+  readonly mumble: MumbleSettings;
+}
+
+function Standing({ status, fault, channel, address, holder, server }: MumbleAnswer): VNode {
+  if (holder) {
+    return (
+      <p class="situation live">
+        {holder.name} holds the link to {holder.address}. {address && "This station stands by."}
+      </p>
+    );
+  }
+  if (status === "failed")
+    return (
+      <p class="situation bad">
+        Not linked: {fault}. {address && "Trying again…"}
+      </p>
+    );
+  if (status !== "connected")
+    return <p class="situation">{status === "off" ? "No server is set" : `Connecting to ${address}…`}</p>;
+  return (
+    <>
+      <p class="situation live">
+        {channel} is linked to {address}
+      </p>
+      {fault && <p class="warning">But {fault}.</p>}
+      {server?.transport === "tcp" && (
+        <p class="quiet">UDP does not get through, so voice goes by TCP, which stalls more easily.</p>
+      )}
+    </>
+  );
+}
+
+function Trust({ link, trusted, save }: { link: MumbleAnswer; trusted: string; save: SaveMumble }): VNode | null {
+  const { holder, address } = link;
+  const shared = holder && holder.address === address && trusted === "" ? holder.fingerprint : "";
+  const fingerprint = shared || link.fingerprint;
+  if (!fingerprint || fingerprint === trusted) return null;
+  return (
+    <Card title={trusted ? "The server's certificate has changed" : "Is this your server?"}>
+      <p>
+        {shared
+          ? `${holder?.name} trusts this certificate. This station must do so too, or it cannot take over.`
+          : "Trust it only if its SHA-256 fingerprint is the one that the server's owner has. Whoever holds it can hear the linked channel."}
+      </p>
+      <Fingerprint value={fingerprint.toUpperCase()} />
+      <Action look={trusted ? "danger" : "primary"} run={() => save({ fingerprint })}>
+        Trust this certificate
+      </Action>
+    </Card>
+  );
+}
+
+export function Mumble({ line }: ScreenProps): VNode {
+  const link = usePolled<MumbleAnswer>("/api/v1/mumble", 1000);
+  const [config, setConfig] = useState<Config | null>(null);
+  const load = (): Promise<void> => api<Config>("GET", "/config").then(setConfig);
+  useEffect(() => void (line.connected && attempt(load())), [line.connected]);
+  const save: SaveMumble = (mumble) => api<Config>("PATCH", "/config", { mumble }).then(setConfig);
+  if (!link || !config) return <p class="searching">Loading…</p>;
+  const { mumble: settings } = config;
+
+  return (
+    <div class="stack narrow">
+      <Card title="Beyond this network">
+        <div role="status" class="stack">
+          <Standing {...link} />
+        </div>
+        <p>
+          A Mumble server joins one channel of this group to other groups, phones and computers. All that is said or
+          written to that channel goes there. Private calls never do.
+        </p>
+        {settings.url !== "" && (
+          <div>
+            <Switch label="Mute the link: only listen" on={settings.muted} set={(muted) => save({ muted })} />
+            <Switch label="Deafen the link: only text" on={settings.deafened} set={(deafened) => save({ deafened })} />
+          </div>
+        )}
+      </Card>
+      <Trust link={link} trusted={settings.fingerprint} save={save} />
+      {link.server && (
+        <MumbleTree
+          server={link.server}
+          isLinked={link.status === "connected"}
+          join={(path) => api("PUT", "/mumble/channel", { path }).then(load)}
+        />
+      )}
+      <MumbleForm settings={settings} usualChannel={config.channel} save={save} />
+    </div>
+  );
+}
