@@ -210,7 +210,8 @@ export const secrets: Kind<readonly string[]> = {
   mask: (value) => value.map(() => MASK),
 };
 
-export function url(schemes: readonly string[]): Kind<string> {
+/** With `tokenAsUser`, a user name that has no password is hidden too, since some servers take a token there. */
+export function url(schemes: readonly string[], tokenAsUser: boolean): Kind<string> {
   const accepts = `a URL that starts with ${listed(schemes.map((scheme) => `${scheme}://`))}`;
   return {
     accepts,
@@ -220,8 +221,10 @@ export function url(schemes: readonly string[]): Kind<string> {
       if (text === "" || (parsed?.hostname && schemes.includes(parsed.protocol.slice(0, -1)))) return text;
       throw new WrongValue(`must be ${accepts} and names a host; in a password, write / ? # as %2F %3F %23`);
     },
-    // By text, not by URL rules: a password with a slash in it would pass for a port and a path. A user name with no
-    // password is hidden too, since some servers take a token there.
-    mask: (value) => value.replace(/^([^:]+:\/\/(?:[^:@]*:)?).*@/s, `$1${MASK}@`).replace(/\?.*/s, `?${MASK}`),
+    // By text, not by URL rules: a password with a slash in it would pass for a port and a path.
+    mask: (value) =>
+      value
+        .replace(tokenAsUser ? /^([^:]+:\/\/(?:[^:@]*:)?).*@/s : /^([^:]+:\/\/[^:]*:).*@/s, `$1${MASK}@`)
+        .replace(/\?.*/s, `?${MASK}`),
   };
 }

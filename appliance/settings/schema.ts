@@ -261,7 +261,7 @@ export const SCHEMA = {
   "web.token": setting(kinds.token, "", "The bearer token for scripts. With none, no token is accepted."),
 
   "mqtt.url": setting(
-    kinds.url(Object.keys(SCHEMES)),
+    kinds.url(Object.keys(SCHEMES), true),
     "",
     "The MQTT broker, as in mqtt://user:password@host:1883.",
     MQTT,
@@ -296,7 +296,7 @@ export const SCHEMA = {
   ),
 
   "mumble.url": setting(
-    kinds.url(["mumble"]),
+    kinds.url(["mumble"], false),
     "",
     "The Mumble server and channel to link to, as in mumble://user:password@host:64738/Channel/Sub.",
     MUMBLE,

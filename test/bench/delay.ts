@@ -15,6 +15,7 @@ const PROGRAMS = {
   "Mumble, tuned": [here("mumble-pair.sh"), "1", "72000", "1"],
   "Holler, one talker": [process.execPath, here("holler-group.ts"), "1"],
   "Holler, two talkers": [process.execPath, here("holler-group.ts"), "2"],
+  "Holler, through Mumble": [process.execPath, here("holler-group.ts"), "1", "linked"],
 };
 
 async function delayMs(name) {

@@ -1,14 +1,19 @@
 // Real stations on loopback, for mouth-to-ear.sh: a mixer, a listener, and talkers that hold their buttons.
-// usage: holler-group.ts TALKERS
+// usage: holler-group.ts TALKERS [linked]
+// With "linked", the listener is a group of its own, which a Mumble server joins to the mixer's.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { MumbleServer } from "../support/mumble/server.ts";
 import { LAUNCHER } from "../support/real-time.ts";
 import { agreement, ON_LOOPBACK, SOUND_DEFAULTS, StationProcess } from "../support/station-process.ts";
 
 const talkers = Number(process.argv[2]);
 const folder = mkdtempSync(join(tmpdir(), "holler-bench-"));
 const stations = [];
+const server = process.argv[3]
+  ? await MumbleServer.create(join(folder, "server"), "127.0.0.1", "1.3", { bandwidth: 558_000 })
+  : null;
 
 async function start(name, settings) {
   const all = { name, ...ON_LOOPBACK, ...SOUND_DEFAULTS, "audio.input": "none", "audio.output": "none", ...settings };
@@ -19,20 +24,27 @@ async function start(name, settings) {
 
 process.on("SIGTERM", async () => {
   await Promise.all(stations.map((station) => station.stop()));
+  await server?.stop();
   for (const { log } of stations) for (const line of log.match(/.*"warn".*/g) ?? []) console.error(line);
   rmSync(folder, { recursive: true });
   process.exit(0);
 });
 
-const mixer = await start("mixer", { "mixer.priority": 90 });
+await server?.start();
+const mixer = await start("mixer", { "mixer.priority": 90, ...server?.link("House") });
 const follower = { "mixer.priority": 0, "network.peers": [`127.0.0.1:${mixer.port}`] };
 // A second talker says nothing, which the mixer cannot know: it mixes all the same.
 const microphones = ["mic", "quiet.monitor"].slice(0, talkers);
-const [, ...talking] = await Promise.all([
-  start("listener", { ...follower, "audio.input": "alsa:pulse:quiet.monitor", "audio.output": "alsa:pulse:speaker" }),
+const apart = server && { "group.passphrase": "the barn has its own words", ...server.link("Barn") };
+const [listener, ...talking] = await Promise.all([
+  start("listener", {
+    ...(apart ?? follower),
+    "audio.input": "alsa:pulse:quiet.monitor",
+    "audio.output": "alsa:pulse:speaker",
+  }),
   ...microphones.map((source) =>
     start(source, { ...follower, "audio.input": `alsa:pulse:${source}`, "audio.output": "alsa:pulse:void" }),
   ),
 ]);
-await agreement(stations);
+await agreement([mixer, ...talking, ...(apart ? [] : [listener])]);
 for (const station of talking) await station.ptt(true);

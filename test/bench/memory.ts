@@ -1,9 +1,16 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 
 const SETTLE_MS = 10_000;
 
 export function residentMegabytes({ child }) {
   return Math.round(Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, "utf8"))[1]) / 1024);
+}
+
+/** Of all its threads. */
+export function processorMs({ child }) {
+  const tasks = `/proc/${child.pid}/task`;
+  const nanoseconds = (task) => Number(readFileSync(`${tasks}/${task}/schedstat`, "utf8").split(" ")[0]);
+  return readdirSync(tasks).reduce((sum, task) => sum + nanoseconds(task) / 1e6, 0);
 }
 
 /** Prints the station's resident size as a row of a table. */

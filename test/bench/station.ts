@@ -1,6 +1,6 @@
 // What one station costs: processor time and packets at rest, and memory while it is used.
 // usage: station.ts [MINUTES]
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { LONG_SENTENCE } from "../support/human-speech.ts";
@@ -8,18 +8,11 @@ import { Lan } from "../support/lan.ts";
 import { Pulse } from "../support/pulse.ts";
 import { LAUNCHER } from "../support/real-time.ts";
 import { agreement, SOUND_DEFAULTS } from "../support/station-process.ts";
-import { residentMegabytes } from "./memory.ts";
+import { processorMs, residentMegabytes } from "./memory.ts";
 import { machine, median } from "./report.ts";
 
 const MINUTES = Number(process.argv[2] ?? 2);
 const [SETTLE_MS, IDLE_MS] = [60_000, 30_000];
-
-/** Of all its threads. */
-function processorMs({ child }) {
-  const tasks = `/proc/${child.pid}/task`;
-  const nanoseconds = (task) => Number(readFileSync(`${tasks}/${task}/schedstat`, "utf8").split(" ")[0]);
-  return readdirSync(tasks).reduce((sum, task) => sum + nanoseconds(task) / 1e6, 0);
-}
 
 async function idle(rooms) {
   await Bun.sleep(SETTLE_MS);

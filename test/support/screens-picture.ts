@@ -6,6 +6,7 @@ import { HEIGHT, WIDTH } from "../../hal/display/picture.ts";
 import { announce } from "./clips.ts";
 import { choose, hold, push, speak, turn } from "./hands.ts";
 import { houseOf } from "./house.ts";
+import { linkedHouse, speakAs } from "./mumble/simulated.ts";
 import { invite, UNPAIRED } from "./pairing.ts";
 import { ROOT } from "./real-time.ts";
 import { babble } from "./sound.ts";
@@ -92,6 +93,17 @@ async function tour() {
   return pictures;
 }
 
+async function mumbleTour() {
+  const { house, server, ann, garage } = await linkedHouse();
+  const pictures = [garage.panel.picture];
+  await speakAs(server, ann, babble(6, 600));
+  await house.run(400);
+  pictures.push(garage.panel.picture);
+  server.broadcast({ type: "textMessage", actor: ann.session, html: "The <b>hay</b> is in. Back at six." });
+  await house.run(400);
+  return [...pictures, garage.panel.picture];
+}
+
 export function sheetOf(pictures) {
   const [cellWidth, cellHeight] = [WIDTH + MARGIN, HEIGHT + MARGIN];
   const width = SCALE * (ACROSS * cellWidth + MARGIN);
@@ -107,7 +119,7 @@ export function sheetOf(pictures) {
 }
 
 export async function currentScreens() {
-  return sheetOf(await tour());
+  return sheetOf([...(await tour()), ...(await mumbleTour())]);
 }
 
 if (import.meta.main) writeFileSync(SCREENS_FILE, encode(await currentScreens()));

@@ -63,7 +63,7 @@ export function Shell({ greeting }: { greeting: Greeting }): VNode {
           <img src="/icon.svg" alt="Holler" width="32" height="32" />
           <b class="grow name">{name}</b>
           {view.status.talking && <span class="mark on-air">On air</span>}
-          {view.status.trunk && <span class="mark">Linked</span>}
+          {view.status.trunk && <span class="mark">+ Mumble</span>}
           {guest && <span class="mark live">Listening</span>}
           <nav aria-label="Screens">
             {SCREENS.map((screen) => (

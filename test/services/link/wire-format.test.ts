@@ -11,6 +11,7 @@ import { channelTagOf } from "../../../services/group/seats.ts";
 import { beginSealed, encodeHandshake } from "../../../services/link/datagram.ts";
 import { deriveGroupKey, stationIdOf } from "../../../services/link/keys.ts";
 import { ReliableReceiver, ReliableSender } from "../../../services/link/reliable.ts";
+import { Sender } from "../../../services/voice/sender.ts";
 
 const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
 const ID = "0123456789abcdef";
@@ -108,6 +109,25 @@ test("loss reports", () => {
   expect([reports.strainTo(["listener"]), reports.repeatedFramesFor("listener", 1)]).toEqual([2, 4]);
   reports.onVoice(0, "talker", () => ["listener"]);
   expect(sent).toEqual([hex("06 05 02 14")]);
+});
+
+const TRUNK = {
+  ...{ channel: "home", server: "example.org/Barn", fingerprint: "ab".repeat(32), turn: 2, status: "connected" },
+  ...{ fault: null, heard: true, users: [{ id: ID, name: "Ann" }] },
+};
+
+test.each([
+  { type: "profile", profile: { ...PROFILE, trunk: TRUNK } },
+  { type: "text", id: ID, name: "Ann", channel: "home", text: "hello", relayed: true },
+])("the trunk's message $type is read whole", (message) => {
+  expect(parseMessage(encode(message))).toEqual(message);
+});
+
+test("a trunk that cannot be read does not cost the profile, and voice for a trunk has a content of its own", () => {
+  expect(parseMessage(encode({ type: "profile", profile: { ...PROFILE, trunk: 7 } })).profile).toEqual(PROFILE);
+  const sent = [];
+  new Sender({ send: (_to, payload) => sent.push(payload) }, new LossReports()).sendToTrunk(ID, parseVoice(VOICE));
+  expect(sent).toEqual([Buffer.concat([hex("07"), VOICE.subarray(1)])]);
 });
 
 test("segments and their acknowledgements", () => {

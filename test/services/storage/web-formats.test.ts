@@ -82,6 +82,20 @@ test("certificate.json is read as it is, and one whose key does not fit is set a
   ]);
 });
 
+test("mumble-certificate.json is read as it is, and goes with the identity in a backup", async () => {
+  const certificate = await loadCertificate((await open({})).data.mumbleCertificate, "Holler", "clientAuth");
+  const snapshot = await (await open({ "mumble-certificate.json": certificate })).data.snapshot();
+  const restored = async (given, folder) => {
+    const target = await open({}, folder);
+    await target.data.restore(given);
+    return open({}, target.folder);
+  };
+  const { data, folder } = await restored(snapshot);
+  expect(data.mumbleCertificate.content).toEqual(certificate);
+  const { "mumble-certificate.json": _, ...earlier } = snapshot;
+  expect((await restored(earlier, folder)).data.mumbleCertificate.content).toBeNull();
+});
+
 test("a backup opens", async () => {
   const backup = {
     format: "holler backup",

@@ -106,7 +106,7 @@ export function MumbleForm({ settings, usualChannel, save }: Props): VNode {
           label="Channel of this group"
           name="channel"
           defaultValue={settings.channel}
-          hint={`Empty for ${usualChannel}.`}
+          hint={`The one that is linked. Empty for "${usualChannel}".`}
           {...field}
         />
       </Form>
