@@ -71,8 +71,10 @@ export class Listener {
     const key = streamKey(from, packet);
     let player = this.players.get(key);
     if (!player) {
-      if (this.players.size >= MAX_STREAMS || this.isOld(now, packet)) return;
-      player = new Player(now, packet, this.opus, this.marginFor(packet));
+      const far = packet.kind !== "mix" && this.isFar(packet.sources[0].id);
+      // Those from afar must leave room for a call from the next room.
+      if (this.players.size >= (far ? MAX_STREAMS / 2 : MAX_STREAMS) || this.isOld(now, packet)) return;
+      player = new Player(now, packet, this.opus, far ? this.farMarginOf(packet.sources[0].id) : this.margin);
       this.players.set(key, player);
     }
     player.insert(now, packet);
@@ -112,8 +114,7 @@ export class Listener {
     return streams > 0;
   }
 
-  private marginFor({ kind, sources: [{ id }] }: VoicePacket): Margin {
-    if (kind === "mix" || !this.isFar(id)) return this.margin;
+  private farMarginOf(id: StationId): Margin {
     const { minMs, maxMs } = this.margin.bounds;
     const margin = this.farMargins.get(id) ?? new Margin({ minMs: Math.max(minMs, LEAST_FAR_MARGIN_MS), maxMs });
     setBounded(this.farMargins, id, margin, MAX_FAR_TALKERS);

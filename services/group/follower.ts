@@ -20,8 +20,7 @@ export class Follower implements Role {
   readonly quality = new LinkQuality();
   private beatAt = 0;
   private mixerLacksRulings = false;
-  /** A mixer that took over from an earlier release has our profile's revision, but not all of its fields. */
-  private mixerMayLackTrunk: boolean;
+  private hasSentProfile = false;
   private standbyCheck = { key: "", dueAt: 0 };
 
   constructor(
@@ -32,11 +31,11 @@ export class Follower implements Role {
     private readonly post: Post,
   ) {
     this.roster = { ...previous, version: 0 };
-    this.mixerMayLackTrunk = profile.trunk !== undefined;
   }
 
   setProfile(now: number, profile: Profile): void {
     this.profile = profile;
+    this.hasSentProfile = true;
     this.post.send(now, this.mixer, { type: "profile", profile });
   }
 
@@ -57,8 +56,10 @@ export class Follower implements Role {
     // Whatever the mixer lacks is sent again, whether it was lost, over the rate limit, or meant for another mixer.
     if (this.fullAt !== null || !this.post.isIdle(from)) return;
     if (this.mixerLacksRulings) this.sendRulings(now);
-    if (beat.revision !== this.profile.revision || this.mixerMayLackTrunk) this.setProfile(now, this.profile);
-    this.mixerMayLackTrunk = false;
+    // A mixer that took over from an earlier release has our profile's revision, but not all of its fields.
+    const isStripped =
+      !this.hasSentProfile && memberOf(this.roster, this.self)?.showsTrunks !== this.profile.showsTrunks;
+    if (beat.revision !== this.profile.revision || isStripped) this.setProfile(now, this.profile);
   }
 
   onMessage(now: number, from: StationId, message: Message): void {

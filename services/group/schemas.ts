@@ -57,6 +57,8 @@ export const Profile = v.object({
   guest: v.optional(v.boolean()),
   /** Of its way to the mixer. A grade from a later release counts as none. */
   link: v.optional(v.fallback(v.optional(LinkGrade), undefined)),
+  /** Earlier releases cannot show that their channel is linked, so no trunk passes their speech on. */
+  showsTrunks: v.optional(v.boolean()),
   trunk: v.optional(v.fallback(v.optional(Trunk), undefined)),
   /** Changes each time that the station joins a channel, and at a restart. */
   visit: Count,

@@ -30,11 +30,15 @@ export function earOf(holder: StationId): string {
 }
 
 /** The ear leaves out all who speak through the trunk, so nothing goes back to where it came from. */
-function trunkSeats({ holder, channel, heard, users }: HeldTrunk, rulings: Roster["rulings"]): Seat[] {
+function trunkSeats(
+  { holder, channel, heard, users }: HeldTrunk,
+  { members, rulings }: Pick<Roster, "members" | "rulings">,
+): Seat[] {
   const place = { channel: fold(channel), channelTag: channelTagOf(channel), via: holder };
+  const unheard = [...users, ...members.filter(({ showsTrunks }) => !showsTrunks)];
   const speaks = (id: StationId): boolean => !restrictionsOf(rulings, { id, channel }).silenced;
   return [
-    { ...place, id: earOf(holder), speaks: false, listens: heard, blocked: users.map(({ id }) => id) },
+    { ...place, id: earOf(holder), speaks: false, listens: heard, blocked: unheard.map(({ id }) => id) },
     ...users.map(({ id }) => ({ ...place, id, speaks: speaks(id), listens: false, blocked: [] })),
   ];
 }
@@ -47,7 +51,7 @@ export function seatsOf({ members, rulings }: Pick<Roster, "members" | "rulings"
     const [speaks, listens] = [present && !silenced, present && !deafened];
     return { id, channel: fold(channel), channelTag: channelTagOf(channel), speaks, listens, blocked };
   });
-  const trunks = trunksOf({ members, rulings }).flatMap((trunk) => trunkSeats(trunk, rulings));
+  const trunks = trunksOf({ members, rulings }).flatMap((trunk) => trunkSeats(trunk, { members, rulings }));
   // Stations come last, so that no trunk can take over the id of one.
   return new Map([...trunks, ...stations].map((seat) => [seat.id, seat]));
 }

@@ -229,6 +229,7 @@ export function intentOf(state: State): Intent {
       doNotDisturb,
       away: isAway(state),
       guest: state.guest || undefined,
+      showsTrunks: true,
       trunk: state.mumble.offer ?? undefined,
       ...preferences,
       blocked: [...preferences.blocked],

@@ -1,4 +1,5 @@
 // The link to Mumble, as people and scripts see it.
+import { fold } from "../common/text.ts";
 import { restrictionsOf } from "../group/rulings.ts";
 import type { Trunk } from "../group/schemas.ts";
 import { trunkIn } from "../group/trunks.ts";
@@ -47,6 +48,11 @@ export function ownTrunkOf({ id, paired, mumble: { offer, fault }, group: { rost
 }
 
 export function trunkFaultsOf(state: State): string[] {
-  const faults = [ownTrunkOf(state).fault, trunkIn(state.group.roster, state.channel)?.fault];
+  const { roster } = state.group;
+  const trunk = trunkIn(roster, state.channel);
+  const earlier = (trunk?.heard ? roster.members : [])
+    .filter(({ channel, showsTrunks }) => !showsTrunks && fold(channel) === fold(state.channel))
+    .map(({ name }) => `${name} is not heard there until it is updated, since it cannot show the link`);
+  const faults = [ownTrunkOf(state).fault, trunk?.fault, ...earlier];
   return [...new Set(faults)].filter((fault) => typeof fault === "string");
 }

@@ -20,6 +20,10 @@ const SILENT_MS = 15_000;
 /** A server drops, without a word, what passes one message a second or five at once. */
 const MESSAGE_RATE = { perSecond: 0.9, burst: 4 };
 const MAX_UNSENT = 32;
+/** More text than this is dropped unread. It is less than a group's mixer passes on. */
+const TEXT_RATE = { perSecond: 3, burst: 20 };
+/** A large tree takes a while to list, so changes to it are taken in together. */
+const RELIST_MS = 250;
 
 export interface Login {
   readonly username: string;
@@ -55,6 +59,7 @@ export class MumbleClient {
   private readonly voice: VoicePath;
   private readonly placement: Placement;
   private readonly messages = new TokenBucket(MESSAGE_RATE);
+  private readonly texts = new TokenBucket(TEXT_RATE);
   private readonly unsent: string[] = [];
   private switches: Switches = { muted: false, deafened: false };
   private session: number | null = null;
@@ -63,6 +68,7 @@ export class MumbleClient {
   private speaksOpus = true;
   private pingAt = 0;
   private switchAt = 0;
+  private relistAt = 0;
 
   constructor(
     private heardAt: number,
@@ -153,11 +159,12 @@ export class MumbleClient {
       wire.send({ type: "ping", timestamp: Math.round(now), ...voice.counts });
       this.place(now);
     }
+    if (this.directory.isStale && now >= this.relistAt) this.relist(now);
     this.tellServer(now, self);
     const { transport } = voice;
     const dueAt = voice.advance(now);
     if (transport !== voice.transport) this.events.onChange();
-    return Math.min(dueAt, this.pingAt);
+    return Math.min(dueAt, this.pingAt, this.directory.isStale ? this.relistAt : dueAt);
   }
 
   private tellServer(now: number, { session, channel, selfMute = false, selfDeaf = false }: User): void {
@@ -179,9 +186,7 @@ export class MumbleClient {
     else if (message.type === "reject") throw rejectionOf(message, this.login.password !== "");
     else if (message.type !== "ping") {
       this.note(now, message);
-      const isAboutOthers =
-        (message.type === "userState" || message.type === "userRemove") && message.session !== this.session;
-      if (!isAboutOthers) this.place(now);
+      if (message.type === "userState" && message.session === this.session) this.place(now);
       this.events.onChange();
     }
   }
@@ -194,8 +199,8 @@ export class MumbleClient {
     else if (message.type === "codecVersion") this.speaksOpus = message.opus ?? false;
     else if (message.type === "serverConfig") this.bandwidth = message.maxBandwidth || this.bandwidth;
     else if (message.type === "permissionDenied") {
-      if (isAboutText(message)) this.events.onText(now, null, textDenialOf(message));
-      else this.placement.onDenied(message);
+      if (!isAboutText(message)) this.placement.onDenied(message);
+      else if (this.texts.take(now)) this.events.onText(now, null, textDenialOf(message));
     } else if (message.type === "userRemove") {
       if (message.session === this.session) throw removalOf(message, directory.users.get(message.actor ?? -1)?.name);
       directory.users.delete(message.session ?? -1);
@@ -204,11 +209,20 @@ export class MumbleClient {
       const isNew = (message.packed ?? 0) >= PACKED_1_5 || (message.wide ?? 0) >= WIDE_1_5;
       this.voice.format = isNew ? PROTOBUF : LEGACY;
     } else if (message.type === "serverSync") {
+      if (this.session !== null || !directory.users.has(message.session ?? -1)) throw notMumble();
       this.session = message.session ?? null;
-      if (!this.self) throw notMumble();
+      this.relist(now);
       this.bandwidth = message.maxBandwidth || this.bandwidth;
       this.welcome = plainText(message.welcome ?? "", MAX_TEXT_LENGTH);
     }
+  }
+
+  private relist(now: number): void {
+    this.relistAt = now + RELIST_MS;
+    this.directory.relist();
+    this.placement.aim();
+    this.place(now);
+    this.events.onChange();
   }
 
   private place(now: number): void {
@@ -219,7 +233,7 @@ export class MumbleClient {
   }
 
   private onText(now: number, { actor = -1, html = "" }: Control<"textMessage">): void {
-    const text = this.isPlaced ? plainText(html, MAX_TEXT_LENGTH) : "";
+    const text = this.isPlaced && this.texts.take(now) ? plainText(html, MAX_TEXT_LENGTH) : "";
     if (text !== "") this.events.onText(now, this.directory.users.get(actor) ?? null, text);
   }
 

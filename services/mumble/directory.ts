@@ -6,7 +6,7 @@ import type { ChannelView } from "./view.ts";
 const ROOT = 0;
 /** Of channels, and of users. */
 const MAX_ENTRIES = 5000;
-const MAX_DEPTH = 32;
+const MAX_PATH_LENGTH = 400;
 const MAX_HASH_LENGTH = 128;
 
 type Channel = Required<Control<"channelState">>;
@@ -25,24 +25,25 @@ function put<Entry>(entries: Map<number, Entry>, key: number, entry: Entry, plur
 export class Directory {
   readonly users = new Map<number, User>();
   private readonly channels = new Map<number, Channel>();
-  private listed: readonly ChannelView[] | null = null;
+  /** As of the last `relist`. Each channel follows its parent, in the order that Mumble shows. */
+  tree: readonly ChannelView[] = [];
+  isStale = false;
 
-  /** Each channel follows its parent, in the order that Mumble shows. */
-  get tree(): readonly ChannelView[] {
-    this.listed ??= this.list();
-    return this.listed;
+  relist(): void {
+    this.tree = this.list();
+    this.isStale = false;
   }
 
   setChannel({ id, ...changes }: Control<"channelState">): void {
     if (id === undefined) return;
-    const channel = { id, parent: ROOT, name: "", position: 0, ...this.channels.get(id), ...changes };
+    const channel = { id, parent: ROOT, name: "", position: 0, temporary: false, ...this.channels.get(id), ...changes };
     put(this.channels, id, { ...channel, name: oneLine(channel.name, MAX_CHANNEL_LENGTH) || "Unnamed" }, "channels");
-    this.listed = null;
+    this.isStale = true;
   }
 
   removeChannel({ id = -1 }: Control<"channelRemove">): void {
     this.channels.delete(id);
-    this.listed = null;
+    this.isStale = true;
   }
 
   setUser({ session, actor: _, ...changes }: Control<"userState">): void {
@@ -53,13 +54,22 @@ export class Directory {
   }
 
   /** In any letter case. The path may start with the root's name, which is also the one way to name the root. */
-  find(path: string): ChannelView | undefined {
+  matching(path: string): ChannelView[] {
     const [{ tree }, wanted] = [this, fold(path)];
-    const under = (root: string): ChannelView | undefined =>
-      tree.find((each) => (each.depth === 0 ? fold(root) : fold(`${root}/${each.path}`)) === wanted);
-    return (
-      tree.find((each) => each.depth > 0 && fold(each.path) === wanted) ?? under(tree[0]?.name ?? "") ?? under("Root")
+    const roots = [tree[0]?.name ?? "", "Root"].map(fold);
+    const direct = tree.filter(({ depth, path }) => depth > 0 && fold(path) === wanted);
+    const rooted = tree.filter(({ depth, path }) =>
+      roots.some((root) => wanted === (depth === 0 ? root : `${root}/${fold(path)}`)),
     );
+    return [...direct, ...rooted];
+  }
+
+  /** The best of those: a lasting one, since many may make a temporary one, and then one that is spelt exactly so. */
+  find(path: string): ChannelView[] {
+    const prefer = (found: ChannelView[], isBetter: (channel: ChannelView) => boolean): ChannelView[] =>
+      found.some(isBetter) ? found.filter(isBetter) : found;
+    const lasting = prefer(this.matching(path), ({ id }) => !this.channels.get(id)?.temporary);
+    return prefer(lasting, (channel) => channel.path === path);
   }
 
   pathOf(channel: number | undefined): string {
@@ -70,7 +80,7 @@ export class Directory {
     const sorted = [...this.channels.values()].sort((a, b) => a.position - b.position || a.name.localeCompare(b.name));
     const children = Map.groupBy(sorted, ({ id, parent }) => (id === ROOT ? null : parent));
     const below = (parent: number | null, above: string, depth: number): ChannelView[] =>
-      (depth > MAX_DEPTH ? [] : (children.get(parent) ?? [])).flatMap(({ id, name }) => [
+      (above.length > MAX_PATH_LENGTH ? [] : (children.get(parent) ?? [])).flatMap(({ id, name }) => [
         { id, name, depth, path: `${above}${name}` },
         ...below(id, depth === 0 ? "" : `${above}${name}/`, depth + 1),
       ]);

@@ -48,7 +48,13 @@ export const CONTROL = {
   reject: codec({ kind: [1, "uint32"], reason: [2, "string"] }),
   serverSync: codec({ session: [1, "uint32"], maxBandwidth: [2, "uint32"], welcome: [3, "string"] }),
   channelRemove: codec({ id: [1, "uint32"] }),
-  channelState: codec({ id: [1, "uint32"], parent: [2, "uint32"], name: [3, "string"], position: [9, "int32"] }),
+  channelState: codec({
+    id: [1, "uint32"],
+    parent: [2, "uint32"],
+    name: [3, "string"],
+    temporary: [8, "bool"],
+    position: [9, "int32"],
+  }),
   userRemove: codec({ session: [1, "uint32"], actor: [2, "uint32"], reason: [3, "string"], ban: [4, "bool"] }),
   userState: codec({
     session: [1, "uint32"],

@@ -11,30 +11,42 @@ export class Placement {
   isPlaced = false;
   /** Why not, once that is known. */
   fault: string | null = null;
+  /** The channel, or why there is none. */
+  private target: number | string;
   private asked: { readonly channel: number; readonly at: number } | null = null;
-  private existed = false;
 
   constructor(
     private readonly path: string,
     private readonly directory: Directory,
     private readonly send: (message: Message) => void,
-  ) {}
+  ) {
+    this.target = `the server has no channel ${path}`;
+  }
 
   onDenied(denial: Control<"permissionDenied">): void {
     if (!this.isPlaced) this.fault = entryDenialOf(denial, this.path);
   }
 
-  /** For each change of the tree or of `self`, and now and then. */
+  /** For each new tree. A channel that was found stays the one, or whoever made a look-alike could draw us into that. */
+  aim(): void {
+    const { path, directory, target } = this;
+    if (typeof target === "number" && directory.matching(path).some(({ id }) => id === target)) return;
+    const found = directory.find(path);
+    if (found.length === 1) this.target = found[0].id;
+    else if (found.length > 1) this.target = `the server has several channels that are spelt like ${path}`;
+    else if (typeof target === "number") this.target = `the channel ${path} has gone from the server`;
+  }
+
+  /** After that, for each change of `self`, and now and then. */
   check(now: number, self: User): void {
     const { path, directory, asked, isPlaced: wasPlaced } = this;
-    const channel = path === "" ? self.channel : directory.find(path)?.id;
+    const channel = path === "" ? self.channel : this.target;
     this.isPlaced = channel === self.channel;
-    this.existed ||= channel !== undefined;
     if (this.isPlaced) {
       this.fault = null;
-    } else if (channel === undefined) {
+    } else if (typeof channel === "string") {
       this.asked = null;
-      this.fault = this.existed ? `the channel ${path} has gone from the server` : `the server has no channel ${path}`;
+      this.fault = channel;
     } else if (wasPlaced) {
       this.asked = { channel, at: now };
       this.fault = `this station was moved to ${directory.pathOf(self.channel)}; it is silent there, and will go back to ${path}`;

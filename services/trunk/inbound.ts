@@ -20,6 +20,8 @@ const MAX_LATE_FRAMES = 100;
 const QUIET = { level: 0.0005, frames: 100 };
 /** Real time, and what a stalled stream may bring at once. */
 const FRAME_RATE = { perSecond: 101, burst: 200 };
+/** Each talk takes a stream at every listener for a moment. Nobody starts to speak more often than this. */
+const TALK_RATE = { perSecond: 3, burst: 4 };
 /** They fit a datagram at any size of frame. */
 const FRAMES_PER_PACKET = 8;
 
@@ -46,6 +48,7 @@ export class Inbound {
   private readonly decoder: Decoder;
   private readonly frame = new Float32Array(FRAME_SAMPLES);
   private readonly pace = new TokenBucket(FRAME_RATE);
+  private readonly openings = new TokenBucket(TALK_RATE);
   private held: { readonly speech: Speech; readonly at: number }[] = [];
   private last: { readonly frame: number; readonly frames: number } | null = null;
   private filled = 0;
@@ -113,14 +116,14 @@ export class Inbound {
       at += part.length;
       this.filled = (this.filled + part.length) % FRAME_SAMPLES;
       this.lastSample = part[part.length - 1];
-      if (this.filled === 0 && this.pace.take(now)) this.encode();
+      if (this.filled === 0 && this.pace.take(now)) this.encode(now);
     }
   }
 
-  private encode(): void {
+  private encode(now: number): void {
     const { frame, options } = this;
     const isQuiet = rms(frame) < QUIET.level;
-    const number = this.talk || isQuiet ? null : options.openTalk();
+    const number = this.talk || isQuiet || !this.openings.take(now) ? null : options.openTalk();
     if (number !== null) {
       this.talk = { number, encoder: options.opus.encoder(BITRATE), sequence: 0, frames: [], quietFrames: 0 };
       fadeIn(frame);

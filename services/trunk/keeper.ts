@@ -155,8 +155,10 @@ export class Keeper {
   }
 
   private fail(fault: string, backoff: Backoff, more: Partial<MumbleView>): void {
-    const turns = this.intercom.state.group.roster.members.map(({ trunk }) => trunk?.turn ?? 0);
-    this.pause.set(backoff.fail(this.clock.now()));
+    const turns = this.intercom.state.group.roster.members.flatMap(({ trunk }) => trunk?.turn ?? []);
+    // The others are refused in their turn, and the server counts us all as one.
+    const sharers = backoff === this.afterRefusal ? Math.max(1, turns.length) : 1;
+    this.pause.set(sharers * backoff.fail(this.clock.now()));
     const turn = 1 + Math.max(this.view.offer?.turn ?? 0, ...turns);
     this.show({ status: "failed", fault, turn, heard: false, users: [] }, more);
   }

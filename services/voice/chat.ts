@@ -10,7 +10,7 @@ import type { Link } from "../link/link.ts";
 import type { ChatLine, ToTrunk, VoiceEvent } from "./messages.ts";
 
 const OWN_RATE = { perSecond: 1, burst: 8 };
-/** Above that, since a station with a trunk also writes for all who are on Mumble. */
+/** For each station and each trunk, and above what either sends. */
 const RELAY_RATE = { perSecond: 5, burst: 30 };
 
 export interface ChatOptions {
@@ -59,7 +59,7 @@ export class Chat {
     const [author, holder] = [memberOf(roster, id), trunkIn(roster, channel)?.holder];
     const isEntitled = author ? id === from && fold(author.channel) === fold(channel) : from === holder;
     const { kicked, banned, silenced } = restrictionsOf(roster.rulings, author ?? { id, channel });
-    if (!isEntitled || kicked || banned || silenced || !this.relayed.take(now, from)) return;
+    if (!isEntitled || kicked || banned || silenced || !this.relayed.take(now, author ? from : `trunk ${from}`)) return;
     const relayed = { ...message, name: author?.name ?? message.name, relayed: true };
     for (const member of roster.members)
       if (member.id === holder || fold(member.channel) === fold(channel)) this.post(now, member.id, relayed);

@@ -191,7 +191,7 @@ export class Switchboard {
     const ear = this.seats.get(earOf(this.link.self));
     const isLocal = packet.sources.every(({ id }) => {
       const seat = this.seats.get(id);
-      return seat?.speaks && !seat.via;
+      return seat?.speaks && !seat.via && !ear?.blocked.includes(id);
     });
     const passes = ear?.listens === true && ear.channelTag === packet.channelTag && isRelayed(packet) && isLocal;
     if (passes) this.toTrunk({ type: "voice", from, bytes: packVoice(packet) });

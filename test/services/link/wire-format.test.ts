@@ -117,7 +117,7 @@ const TRUNK = {
 };
 
 test.each([
-  { type: "profile", profile: { ...PROFILE, trunk: TRUNK } },
+  { type: "profile", profile: { ...PROFILE, showsTrunks: true, trunk: TRUNK } },
   { type: "text", id: ID, name: "Ann", channel: "home", text: "hello", relayed: true },
 ])("the trunk's message $type is read whole", (message) => {
   expect(parseMessage(encode(message))).toEqual(message);

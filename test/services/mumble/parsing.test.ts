@@ -110,9 +110,27 @@ test("a path is found in any case, with or without the root, and a loop of chann
     ];
     take(...channels.map(([id, parent, name]) => ({ type: "channelState", id, parent, name })));
     take({ type: "userState", session: 1, channel: 2 });
+    client.advance(1000);
     expect(client.isPlaced).toBe(true);
     expect(client.view.channels.map((channel) => channel.path)).toEqual(["Acme", "Barn", "Farm", "Farm/Barn"]);
   }
+});
+
+test("a look-alike channel does not draw the client out of its own, and is not preferred if it is temporary", () => {
+  const channel = (id, name, temporary) => ({ type: "channelState", id, parent: 0, name, temporary });
+  const placedAfter = (path, ...steps) => {
+    const { client, take } = connected(path);
+    take({ type: "userState", session: 1, channel: 1 });
+    for (const [index, messages] of steps.entries()) {
+      take(...messages);
+      client.advance(1000 * (index + 1));
+    }
+    return client.isPlaced || client.fault;
+  };
+  expect(placedAfter("barn", [channel(1, "Barn")], [channel(2, "barn")])).toBe(true);
+  expect(placedAfter("barn", [channel(1, "Barn"), channel(2, "barn", true)])).toBe(true);
+  expect(placedAfter("Barn", [channel(1, "Barn"), channel(2, "barn")])).toBe(true);
+  expect(placedAfter("Barn", [channel(1, "Barn"), channel(2, "Barn ")])).toContain("several channels");
 });
 
 test("whatever a server sends is taken, or ends the stay with a worded fault", () => {

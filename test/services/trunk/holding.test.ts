@@ -110,6 +110,14 @@ test("a refusal is tried again too slowly for a server's ban, and at once after 
   expect([hall.status.mumble, hall.status.trunk, server.clients]).toEqual(["off", null, []]);
 });
 
+test("so is one that several stations meet", async () => {
+  const { house } = await houseOf({ a: {}, b: {}, c: {}, d: {} });
+  const server = new MockServer(house, { password: "hay" });
+  for (const station of house.stations) fitTrunk(station, server);
+  await house.run(120_000);
+  expect(server.calls.length).toBeWithin(4, 11);
+});
+
 test("a kick, a silent server and a channel that goes are each named, and mend by themselves", async () => {
   const { house, server, ann, hall } = await linkedHouse();
   const says = (fault, limitMs) => house.until(() => hall.status.problems[0] === `Mumble: ${fault}`, limitMs);
@@ -119,9 +127,9 @@ test("a kick, a silent server and a channel that goes are each named, and mend b
 
   server.change(server.clients[0], { channel: ROOT });
   server.broadcast({ type: "channelRemove", id: BARN });
-  await says("the channel Barn has gone from the server", 300);
+  await says("the channel Barn has gone from the server", 500);
   server.broadcast({ type: "channelState", id: 7, parent: ROOT, name: "BARN" });
-  await house.until(() => hall.status.mumble === "connected", 500);
+  await house.until(() => hall.status.mumble === "connected", 800);
 
   server.users.pop().link.isOpen = false;
   await says("the server has not answered for 15 s", 16_000);

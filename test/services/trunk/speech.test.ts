@@ -240,3 +240,29 @@ test("a station that is alone is told whether anyone on Mumble heard it", async 
   await house.until(() => isLinked(barn, 1));
   expect((await notice()).kind).toBe("sent");
 });
+
+test("a client that ends its talk with every packet does not crowd out a private call", async () => {
+  const { house, server, ann, kitchen, garage } = await linkedHouse();
+  const relay = server.relay.bind(server);
+  server.relay = (from, speech) => relay(from, { ...speech, end: true });
+  await speakAs(server, ann, tone(4000, 3000, 0.02), { packetMs: 10 });
+  await house.run(1500);
+  house.mark();
+  kitchen.talk(SPEECH, "garage");
+  await house.run(1600);
+  expect(arrived(garage.heard())).toBe(1);
+});
+
+test("a station that cannot show the link hears Mumble, and is not heard there", async () => {
+  const { house, server, ann, kitchen, garage } = await linkedHouse();
+  const request = garage.request.bind(garage);
+  garage.request = ({ intent, ...rest }, answer) =>
+    request({ ...rest, intent: { ...intent, choices: { ...intent.choices, showsTrunks: undefined } } }, answer);
+  await garage.send({ type: "volume", volume: 99 });
+  await house.run(100);
+  garage.talk(SPEECH);
+  await speakAs(server, ann, tone(3000, 1000));
+  await house.run(1600);
+  expect([server.speech, toneMs(garage.heard(), 3000) > 950]).toEqual([[], true]);
+  expect(kitchen.status.problems).toEqual([expect.stringContaining("garage is not heard there")]);
+});

@@ -54,3 +54,12 @@ test("a burst of text is spread out, since a server would drop it", async () => 
   await house.run(6000);
   expect(server.texts).toEqual(Array.from({ length: 8 }, (_, count) => `garage: ${count}`));
 });
+
+test("a flood of text from Mumble is cut down, and does not crowd out the holder's own", async () => {
+  const { house, server, ann, hall, garage } = await linkedHouse();
+  for (let count = 0; count < 1000; count++) server.broadcast({ type: "textMessage", actor: ann.session, html: "x" });
+  await house.run(100);
+  await write(hall, "still here");
+  await house.run(100);
+  expect(linesAt(garage)).toEqual([...Array(20).fill("Ann@ x"), "hall: still here"]);
+});
