@@ -38,6 +38,11 @@ export interface VoiceAck {
   readonly sequence: number;
 }
 
+/** Whether it comes from a mixer, and not from its talker. */
+export function isRelayed({ kind }: VoicePacket): boolean {
+  return kind === "forward" || kind === "mix";
+}
+
 export function sequenceAfter(packet: VoicePacket): number {
   return wrap(packet.sequence + packet.frames.length);
 }

@@ -3,10 +3,10 @@ import { type Format, formatFor } from "../audio/loss/format.ts";
 import { LossReports } from "../audio/loss/reports.ts";
 import type { Opus } from "../audio/opus.ts";
 import type { TalkPlan } from "../audio/talker.ts";
-import { ACK_INTERVAL_MS, Uplink } from "../audio/uplink.ts";
+import { ACK_INTERVAL_MS, type Route, Uplink } from "../audio/uplink.ts";
 import {
   encodeAck,
-  packVoice,
+  isRelayed,
   parseAck,
   parseVoice,
   sequenceAfter,
@@ -18,13 +18,14 @@ import { type Random, randomInteger } from "../common/random.ts";
 import type { Group } from "../group/group.ts";
 import { EMPTY_ROSTER, memberOf } from "../group/roster.ts";
 import { MAX_REMOTES, MAX_STATIONS, type Profile } from "../group/schemas.ts";
-import { channelTagOf, earOf, hears, type Seat, type Seats, seatsOf } from "../group/seats.ts";
+import { channelTagOf, hears, type Seats, seatsOf } from "../group/seats.ts";
 import { Content } from "../link/datagram.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Link } from "../link/link.ts";
 import { Mixer, type MixerOptions } from "../mixer/mixer.ts";
 import type { ToTrunk, VoiceEvent, VoiceSettings } from "./messages.ts";
 import { Sender } from "./sender.ts";
+import { TrunkPort } from "./trunk-port.ts";
 
 export interface SwitchboardOptions extends Pick<MixerOptions, "stopwatch" | "together"> {
   readonly opus: Opus;
@@ -34,24 +35,17 @@ export interface SwitchboardOptions extends Pick<MixerOptions, "stopwatch" | "to
   toTrunk(parcel: ToTrunk): void;
 }
 
-function isRelayed({ kind }: VoicePacket): boolean {
-  return kind === "forward" || kind === "mix";
-}
-
 /** Carries voice packets between the link, the mixer and the listener, and decides who may be heard by whom. */
 export class Switchboard {
   readonly listener: Listener;
   readonly mixer: Mixer;
   private readonly uplink: Uplink;
-  /** For the people who speak through this station's trunk. */
-  private readonly trunkUplink: Uplink;
-  private readonly toTrunk: SwitchboardOptions["toTrunk"];
+  private readonly trunks: TrunkPort;
   private readonly reports: LossReports;
   private readonly sender: Sender;
   private readonly bitrate: number;
   private readonly ackedAt = new Map<StationId, number>();
   private seats: Seats = new Map();
-  private ears: readonly Seat[] = [];
   private seated: { members: unknown; rulings: unknown; profile?: Profile } = EMPTY_ROSTER;
 
   constructor(
@@ -63,12 +57,9 @@ export class Switchboard {
     this.bitrate = settings.bitrate;
     this.reports = new LossReports(link);
     this.sender = new Sender(link, this.reports);
-    this.uplink = new Uplink((now, to, packet) => this.offer(now, to, packet), onTalkEnd);
-    this.trunkUplink = new Uplink(
-      (now, to, packet) => this.offer(now, to, packet),
-      () => undefined,
-    );
-    this.toTrunk = toTrunk;
+    const offer = (now: number, to: StationId, packet: VoicePacket): boolean => this.offer(now, to, packet);
+    this.uplink = new Uplink(offer, onTalkEnd);
+    this.trunks = new TrunkPort({ self: link.self, sender: this.sender, offer, toTrunk });
     this.listener = new Listener(opus, settings.jitter, (id) => this.seats.get(id)?.via !== undefined);
     this.mixer = new Mixer({
       ...settings,
@@ -90,7 +81,7 @@ export class Switchboard {
     this.seated = { members, rulings, profile };
     const current = members.map((member) => (member.id === this.link.self ? { ...member, ...profile } : member));
     this.seats = seatsOf({ members: current, rulings });
-    this.ears = [...this.seats.values()].filter(({ via, listens }) => via && listens);
+    this.trunks.setSeats(this.seats);
     this.mixer.setSeats(now, this.seats);
     this.listener.retain((packet) => this.mayHear(packet));
   }
@@ -119,16 +110,11 @@ export class Switchboard {
   }
 
   talkFromTrunk(now: number, packet: VoicePacket): void {
-    const ear = this.seats.get(earOf(this.link.self));
-    if (!ear) return;
-    const tagged = { ...packet, channelTag: ear.channelTag };
-    this.sender.remember(tagged);
-    this.trunkUplink.push(now, tagged, null);
-    this.flush(now);
+    this.trunks.talk(now, packet, this.route());
   }
 
   onLinked(id: StationId): void {
-    for (const uplink of [this.uplink, this.trunkUplink]) uplink.resendTo(id);
+    for (const uplink of [this.uplink, this.trunks.uplink]) uplink.resendTo(id);
     this.reports.forget(id);
   }
 
@@ -139,7 +125,7 @@ export class Switchboard {
       this.reports.onVoice(now, from, () => (packet.kind === "talk" ? this.listenersOf(from, packet.channelTag) : []));
     }
     const forTrunk = payload[0] === Content.trunkVoice && this.mayRelay(from) ? parseVoice(payload) : null;
-    if (forTrunk && this.passToTrunk(from, forTrunk)) this.reports.onVoice(now, from, () => []);
+    if (forTrunk && this.trunks.pass(from, forTrunk)) this.reports.onVoice(now, from, () => []);
     if (payload[0] === Content.lossReport) this.reports.receive(from, payload);
     if (ack) this.onAck(from, ack);
   }
@@ -157,12 +143,16 @@ export class Switchboard {
   }
 
   private flush(now: number): void {
+    const route = this.route();
+    this.uplink.flush(now, route);
+    this.trunks.uplink.flush(now, route);
+  }
+
+  private route(): Route {
     const { mixer, roster, profile } = this.group;
     // Until the mixer knows which channel we are in, it would refuse the talk.
     const seated = memberOf(roster, this.link.self)?.visit === profile.visit;
-    const route = seated ? { mixer, standby: roster.standby } : { mixer: null, standby: null };
-    this.uplink.flush(now, route);
-    this.trunkUplink.flush(now, route);
+    return seated ? { mixer, standby: roster.standby } : { mixer: null, standby: null };
   }
 
   private offer(now: number, to: StationId, packet: VoicePacket): boolean {
@@ -177,25 +167,9 @@ export class Switchboard {
 
   private distribute(now: number, packet: VoicePacket, listeners: readonly StationId[]): void {
     const { self } = this.link;
-    for (const { id, via = self } of this.ears) {
-      if (!listeners.includes(id)) continue;
-      if (via === self) this.passToTrunk(self, packet);
-      else this.sender.sendToTrunk(via, packet);
-    }
+    this.trunks.distribute(packet, listeners);
     this.sender.distribute(packet, listeners);
     if (listeners.includes(self) && this.mayHear(packet)) this.listener.receive(now, self, packet);
-  }
-
-  /** The one way out of the house. Only what stations say to the linked channel passes, and never a private call. */
-  private passToTrunk(from: StationId, packet: VoicePacket): boolean {
-    const ear = this.seats.get(earOf(this.link.self));
-    const isLocal = packet.sources.every(({ id }) => {
-      const seat = this.seats.get(id);
-      return seat?.speaks && !seat.via && !ear?.blocked.includes(id);
-    });
-    const passes = ear?.listens === true && ear.channelTag === packet.channelTag && isRelayed(packet) && isLocal;
-    if (passes) this.toTrunk({ type: "voice", from, bytes: packVoice(packet) });
-    return passes;
   }
 
   private seatedIn(channelTag: number): StationId[] {
@@ -232,7 +206,7 @@ export class Switchboard {
 
   private onAck(from: StationId, ack: VoiceAck): void {
     this.uplink.acknowledge(from, ack);
-    this.trunkUplink.acknowledge(from, ack);
+    this.trunks.uplink.acknowledge(from, ack);
   }
 
   private acknowledge(now: number, to: StationId, packet: VoicePacket): void {
