@@ -28,6 +28,7 @@ const KNOWN: readonly (readonly [code: RegExp, cause: ConnectionFault["cause"], 
     "no authority that this station trusts signed the certificate of HOST",
   ],
   [/CERT/, "certificate", "the certificate of HOST cannot be used (CODE)"],
+  [/WRONG_VERSION_NUMBER/, "protocol", "HOST does not speak TLS; check the port"],
   [/RESET|EPIPE|Closed/, "protocol", "HOST closed the connection"],
 ];
 

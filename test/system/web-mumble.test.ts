@@ -1,29 +1,21 @@
 // The Mumble screen in Chromium, against a real server.
-import { afterAll, afterEach, beforeAll, expect, test } from "bun:test";
-import { button, Chromium, goTo, inspect, see } from "../support/chromium.ts";
-import { enterLab } from "../support/lan.ts";
+import { expect, test } from "bun:test";
+import { browserPages, button, goTo, inspect, see } from "../support/chromium.ts";
 import { farms, SERVER_HOST } from "../support/mumble/farm.ts";
 import { ACCESS_TOKEN, CHANNELS, SERVER_PASSWORD } from "../support/mumble/server.ts";
 import { eventually } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
-import { tone } from "../support/sound.ts";
 import { TOKEN } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
-let chromium = null;
-beforeAll(async () => {
-  await enterLab();
-  chromium = await Chromium.prepare(scratch(), tone(500, 1000));
-}, 60_000);
-afterEach(() => chromium.closePages());
-afterAll(() => chromium.close(), 60_000);
+const open = browserPages(scratch);
 const farm = farms(scratch);
 
 test("a server is set, trusted with one click and linked, and its people are written to and blocked", async () => {
   const server = await farm.serve();
   const ann = await farm.visit("Ann");
   const [hall, kitchen] = await farm.lan.start({ Hall: {}, Kitchen: {} });
-  const pageOf = ({ host, webPort }) => chromium.open(`http://${host}:${webPort}/#key=${TOKEN}`);
+  const pageOf = ({ host, webPort }) => open(`http://${host}:${webPort}/#key=${TOKEN}`);
   const page = await pageOf(hall);
   const field = (label) => page.getByLabel(label, { exact: true });
   await goTo(page, "Mumble");
