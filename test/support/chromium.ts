@@ -1,10 +1,13 @@
 // Debian's Chromium, with a file for its microphone and a private sound server for its speaker.
+import { afterAll, afterEach, beforeAll } from "bun:test";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { encodeWav } from "../../hal/audio/wav-file.ts";
+import { enterLab } from "./lan.ts";
 import { Pulse } from "./pulse.ts";
 import { eventually, fromS16, mustRun } from "./real-time.ts";
+import { tone } from "./sound.ts";
 
 export const PHONE = { width: 360, height: 740 };
 export const DESKTOP = { width: 1280, height: 800 };
@@ -111,3 +114,15 @@ export async function inspect(page, name) {
 export const button = (page, name) => page.getByRole("button", { name, exact: true });
 export const see = (page, text) => page.getByText(text).first().waitFor();
 export const goTo = (page, name) => page.getByRole("navigation").getByRole("link", { name }).click();
+
+/** Runs one Chromium for a test file, and gives each test its own pages. */
+export function browserPages(scratch) {
+  let chromium = null;
+  beforeAll(async () => {
+    await enterLab();
+    chromium = await Chromium.prepare(scratch(), tone(500, 1000));
+  }, 60_000);
+  afterEach(() => chromium.closePages());
+  afterAll(() => chromium.close(), 60_000);
+  return { open: (url) => chromium.open(url), faults: () => chromium.faults };
+}

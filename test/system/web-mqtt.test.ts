@@ -1,26 +1,18 @@
 // The MQTT screen in Chromium, against real Mosquitto.
-import { afterAll, afterEach, beforeAll, expect, test } from "bun:test";
-import { button, Chromium, goTo, inspect, see } from "../support/chromium.ts";
-import { enterLab } from "../support/lan.ts";
+import { expect, test } from "bun:test";
+import { browserPages, button, goTo, inspect, see } from "../support/chromium.ts";
 import { BROKER_PASSWORD } from "../support/mosquitto.ts";
 import { eventually } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
 import { smartHomes } from "../support/smart-home.ts";
-import { tone } from "../support/sound.ts";
 import { TOKEN } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
-let chromium = null;
-beforeAll(async () => {
-  await enterLab();
-  chromium = await Chromium.prepare(scratch(), tone(500, 1000));
-}, 60_000);
-afterEach(() => chromium.closePages());
-afterAll(() => chromium.close(), 60_000);
+const { open, faults } = browserPages(scratch);
 const home = smartHomes(scratch);
 
 async function mqttScreenOf({ host, webPort }) {
-  const page = await chromium.open(`http://${host}:${webPort}/#key=${TOKEN}`);
+  const page = await open(`http://${host}:${webPort}/#key=${TOKEN}`);
   await goTo(page, "MQTT");
   return page;
 }
@@ -98,5 +90,5 @@ test("a broker is found, tested until it works, saved and handed to the group", 
   await button(page, "Forget this broker").click();
   await see(other, "No broker is set");
   expect((await hall.call("GET", "/config")).mqtt).toMatchObject({ url: "", share: false });
-  expect(chromium.faults).toEqual([]);
+  expect(faults()).toEqual([]);
 });

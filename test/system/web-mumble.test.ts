@@ -8,7 +8,7 @@ import { scratchFolders } from "../support/scratch.ts";
 import { TOKEN } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
-const open = browserPages(scratch);
+const { open, faults } = browserPages(scratch);
 const farm = farms(scratch);
 
 test("a server is set, trusted with one click and linked, and its people are written to and blocked", async () => {
@@ -61,4 +61,5 @@ test("a server is set, trusted with one click and linked, and its people are wri
   await button(page, "Unlink, and forget this server").click();
   await see(other, `home is linked to ${SERVER_HOST}/Farm/Barn`);
   await see(page, "Kitchen holds the link");
+  expect(faults()).toEqual([]);
 });
