@@ -15,6 +15,7 @@ export class StationMumble {
 
   constructor(private readonly station: Station) {
     this.thread = new TrunkThread({
+      clock: REAL_CLOCK,
       resolve: (host) => resolveLocal(station.network.mdns.bonjours, host),
       certificate: () => {
         this.certificate ??= loadCertificate(station.data.mumbleCertificate, "Holler", "clientAuth");

@@ -69,7 +69,15 @@ async function openStream(destination: Destination, signal: AbortSignal): Promis
   signal.addEventListener("abort", () => socket.destroy(), { once: true });
   const late = new ConnectionFault("host", `${hostAndPort(url)} did not answer within ${DIAL_MS / 1000} s`);
   const timer = setTimeout(() => socket.destroy(late), DIAL_MS);
-  await once(socket, "secureConnect", { signal }).finally(() => clearTimeout(timer));
+  try {
+    await once(socket, "secureConnect", { signal });
+  } catch (error) {
+    // That is all that a server tells an address that it has banned.
+    if (codeOf(error) !== "ECONNRESET") throw error;
+    throw new ConnectionFault("host", `${hostAndPort(url)} hangs up at once; it may have banned this address`);
+  } finally {
+    clearTimeout(timer);
+  }
   checkTrust(socket, name, destination);
   return socket;
 }

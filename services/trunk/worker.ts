@@ -21,12 +21,14 @@ self.onmessage = ({ data }: MessageEvent<ToThread>): void => {
   if (data.type === "attach") {
     group = data.port;
     group.onmessage = (event: { data: ToTrunk }): void => call?.fromGroup(event.data);
+  } else if (data.type === "ping") {
+    tell({ type: "pong" });
   } else if (data.type === "switches") {
     call?.setSwitches(data.switches);
   } else {
     call?.hangUp();
     call = null;
-    if (data.type === "hang-up") {
+    if (data.type !== "call") {
       tell({ type: "hung-up" });
       return;
     }

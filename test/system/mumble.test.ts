@@ -2,8 +2,10 @@
 import { describe, expect, test } from "bun:test";
 import { Bonjour } from "bonjour-service";
 import { OTHER_SENTENCE, SENTENCE } from "../support/human-speech.ts";
+import { bareUser } from "../support/mumble/bare-user.ts";
 import {
   APART,
+  arrived,
   blockUdp,
   expectHeard,
   farms,
@@ -15,6 +17,7 @@ import {
   SERVER_HOST,
 } from "../support/mumble/farm.ts";
 import { ACCESS_TOKEN, CHANNELS, SERVER_NAME } from "../support/mumble/server.ts";
+import { speakAs } from "../support/mumble/simulated.ts";
 import { quiet } from "../support/pipe-room.ts";
 import { eventually, mustRun } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
@@ -104,6 +107,34 @@ describe.each(["1.3", "1.5"])("with a server of release %s", (release) => {
     await goesBy([hall, barn], "tcp");
     await unblock();
     await goesBy([hall, barn], "udp");
+  });
+
+  test("a whisper in packets of 120 ms is heard, a station can be registered, and a ban is named", async () => {
+    const server = await farm.serve();
+    const [hall] = await farm.lan.start({ Hall: { ...PATIENT, ...server.link("House") } });
+    await linked([hall], 0);
+    using ann = await bareUser(server, "Ann");
+    hall.mark();
+    await speakAs(ann.whisperingTo(await ann.sessionOf("House")), null, SENTENCE, { packetMs: 120 });
+    await eventually(async () =>
+      (await hall.status()).trunk.users.some(({ name, talking }) => name === "Ann" && talking),
+    );
+    await quiet([hall]);
+    expect(arrived(SENTENCE, hall.heard())).toBeGreaterThan(0.95);
+
+    using admin = await bareUser(server, "SuperUser");
+    admin.register(await admin.sessionOf("House"));
+    // This arrives after the registration. From then on, the certificate stands in for the password.
+    admin.send({ type: "textMessage", channels: [CHANNELS.Barn], html: "done" });
+    await eventually(async () => (await linesOf(hall)).includes("SuperUser> done"));
+    await patch(hall, { url: server.url("House", "Farm", { password: "" }) });
+    await eventually(async () => (await hall.status()).trunk?.server.endsWith("/Farm"));
+    await linked([hall], 0);
+
+    admin.send({ type: "userRemove", session: (await linkOf(hall)).server.session, ban: true, reason: "enough" });
+    await faultOf(hall, "this station was banned from the server by SuperUser: enough");
+    await patch(hall, { url: server.url("House") });
+    await faultOf(hall, "it may have banned this address");
   });
 
   test("each refusal names its cause, and mending the setting ends it at once", async () => {
