@@ -1,4 +1,4 @@
-// From linux/gpio.h and linux/i2c-dev.h, under the kernel's own names. The same on x64 and arm64.
+// From linux/gpio.h, linux/i2c-dev.h and linux/input.h, under the kernel's own names. The same on x64 and arm64.
 
 export const CONSTANTS = {
   GPIO_MAX_NAME_SIZE: 32,
@@ -16,6 +16,11 @@ export const CONSTANTS = {
   GPIO_V2_LINE_FLAG_BIAS_PULL_DOWN: 1 << 9,
   GPIO_V2_LINE_EVENT_RISING_EDGE: 1,
   I2C_SLAVE: 0x0703,
+  EV_SYN: 0,
+  EV_KEY: 1,
+  SYN_DROPPED: 3,
+  EVIOCSMASK: 0x4010_4593,
+  "EVIOCGBIT(EV_KEY, 32)": 0x8020_4521,
 } as const;
 
 /** Each structure's size, and the offsets of the fields in use. */
@@ -33,4 +38,6 @@ export const STRUCTS = {
   },
   gpio_v2_line_values: { size: 16, bits: 0, mask: 8 },
   gpio_v2_line_event: { size: 48, timestamp_ns: 0, id: 8, offset: 12 },
+  input_event: { size: 24, type: 16, code: 18, value: 20 },
+  input_mask: { size: 16, type: 0, codes_size: 4, codes_ptr: 8 },
 } as const;

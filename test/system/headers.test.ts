@@ -1,10 +1,15 @@
 // The numbers that bun:ffi cannot read from a header, checked by the C compiler.
 import { expect, test } from "bun:test";
+import { KEY_CODES, MODIFIER_CODES } from "../../hal/keyboard/keys.ts";
 import { CONSTANTS, STRUCTS } from "../../hal/uapi.ts";
 import { execute } from "../support/real-time.ts";
 
 const CLAIMS = [
   ...Object.entries(CONSTANTS).map(([name, value]) => `${name} == ${value}U`),
+  ...[...KEY_CODES].map(([name, code]) => `KEY_${name.toUpperCase()} == ${code}`),
+  ...Object.entries(MODIFIER_CODES).flatMap(([name, codes]) =>
+    ["LEFT", "RIGHT"].map((side, index) => `KEY_${side}${name.toUpperCase()} == ${codes[index]}`),
+  ),
   ...Object.entries(STRUCTS).flatMap(([name, { size, ...fields }]) => [
     `sizeof(struct ${name}) == ${size}`,
     ...Object.entries(fields).map(([field, offset]) => `__builtin_offsetof(struct ${name}, ${field}) == ${offset}`),
@@ -13,7 +18,9 @@ const CLAIMS = [
 
 function compile(claims, flags) {
   const lines = claims.map((claim) => `_Static_assert(${claim}, "${claim}");`);
-  const source = ["#include <linux/gpio.h>", "#include <linux/i2c-dev.h>", ...lines].join("\n");
+  const source = ["#include <linux/gpio.h>", "#include <linux/i2c-dev.h>", "#include <linux/input.h>", ...lines].join(
+    "\n",
+  );
   return execute(["gcc", "-fsyntax-only", ...flags, "-x", "c", "-"], { stdin: Buffer.from(source) });
 }
 

@@ -1,0 +1,124 @@
+import { ptr } from "bun:ffi";
+import { closeSync, constants, type FSWatcher, openSync, readdirSync, watch } from "node:fs";
+import { join } from "node:path";
+import { ioctl } from "../ioctl.ts";
+import { CONSTANTS, STRUCTS } from "../uapi.ts";
+import { baseOf, KEY_CODES, MODIFIER_CODES } from "./keys.ts";
+
+const FOLDER = "/dev/input";
+const { input_event: EVENT, input_mask: MASK } = STRUCTS;
+const [RELEASED, PRESSED] = [0, 1];
+/** Enough for every key that is watched. */
+const BITMAP_BYTES = 32;
+
+/** `isExact` says that just the key's own modifiers were down. */
+export type KeyEdge = { readonly down: true; readonly isExact: boolean } | { readonly down: false };
+
+/** The kernel then keeps all other codes of that type to itself, so nothing that is typed reaches this process. */
+function admitOnly(descriptor: number, type: number, codes: readonly number[]): void {
+  const [bits, mask] = [Buffer.alloc(BITMAP_BYTES + MASK.size), Buffer.alloc(MASK.size)];
+  for (const code of codes) bits[code >> 3] |= 1 << (code & 7);
+  mask.writeUInt32LE(type, MASK.type);
+  mask.writeUInt32LE(BITMAP_BYTES, MASK.codes_size);
+  mask.writeBigUInt64LE(BigInt(ptr(bits)), MASK.codes_ptr);
+  // In one buffer, so that the bits cannot be collected while the kernel has their address.
+  bits.set(mask, BITMAP_BYTES);
+  ioctl(descriptor, CONSTANTS.EVIOCSMASK, bits.subarray(BITMAP_BYTES));
+}
+
+function hasKey(descriptor: number, code: number): boolean {
+  const bits = Buffer.alloc(BITMAP_BYTES);
+  ioctl(descriptor, CONSTANTS["EVIOCGBIT(EV_KEY, 32)"], bits);
+  return (bits[code >> 3] & (1 << (code & 7))) !== 0;
+}
+
+/** Watches one key on every keyboard that this user may read, and on those that are plugged in later. */
+export class KeyWatcher {
+  /** How to let go of each, by its name. */
+  private readonly devices = new Map<string, () => void>();
+  private readonly code: number;
+  private watcher: FSWatcher | null = null;
+
+  constructor(
+    private readonly key: string,
+    private readonly onEdge: (edge: KeyEdge) => void,
+  ) {
+    this.code = KEY_CODES.get(baseOf(key)) ?? 0;
+    try {
+      this.watcher = watch(FOLDER, () => this.scan()).on("error", () => undefined);
+    } catch {
+      // Not Linux, or a container.
+    }
+    this.scan();
+  }
+
+  get hasKeyboard(): boolean {
+    return this.devices.size > 0;
+  }
+
+  close(): void {
+    this.watcher?.close();
+    this.watcher = null;
+    for (const close of this.devices.values()) close();
+  }
+
+  private scan(): void {
+    try {
+      for (const name of this.watcher ? readdirSync(FOLDER) : [])
+        if (name.startsWith("event") && !this.devices.has(name)) this.open(name);
+    } catch {
+      // The folder goes with the last device.
+    }
+  }
+
+  private open(name: string): void {
+    let descriptor: number | null = null;
+    try {
+      descriptor = openSync(join(FOLDER, name), constants.O_RDONLY | constants.O_NONBLOCK);
+      if (!hasKey(descriptor, this.code)) throw new Error("not a keyboard");
+      admitOnly(descriptor, CONSTANTS.EV_SYN, [CONSTANTS.EV_KEY]);
+      admitOnly(descriptor, CONSTANTS.EV_KEY, [this.code, ...Object.values(MODIFIER_CODES).flat()]);
+      void this.follow(name, descriptor);
+    } catch {
+      if (descriptor !== null) closeSync(descriptor);
+    }
+  }
+
+  private async follow(name: string, descriptor: number): Promise<void> {
+    const [reader, held] = [Bun.file(descriptor).stream().getReader(), new Set<number>()];
+    this.devices.set(name, () => void reader.cancel().catch(() => undefined));
+    try {
+      for (let { value } = await reader.read(); value; { value } = await reader.read())
+        this.take(Buffer.from(value.buffer, value.byteOffset, value.length), held);
+    } catch {
+      // It was unplugged.
+    }
+    this.devices.delete(name);
+    closeSync(descriptor);
+    this.releaseAll(held);
+  }
+
+  private take(events: Buffer, held: Set<number>): void {
+    for (let at = 0; at < events.length; at += EVENT.size) {
+      const [type, code] = [events.readUInt16LE(at + EVENT.type), events.readUInt16LE(at + EVENT.code)];
+      const value = events.readInt32LE(at + EVENT.value);
+      if (type === CONSTANTS.EV_SYN && code === CONSTANTS.SYN_DROPPED) this.releaseAll(held);
+      if (type !== CONSTANTS.EV_KEY) continue;
+      if (value === RELEASED && held.delete(code) && code === this.code) this.onEdge({ down: false });
+      if (value === PRESSED && held.add(code) && code === this.code)
+        this.onEdge({ down: true, isExact: this.isExact(held) });
+    }
+  }
+
+  private isExact(held: ReadonlySet<number>): boolean {
+    return Object.entries(MODIFIER_CODES).every(
+      ([name, codes]) => codes.some((code) => held.has(code)) === this.key.startsWith(`${name}+`),
+    );
+  }
+
+  /** A release that was lost must not leave a microphone open. */
+  private releaseAll(held: Set<number>): void {
+    if (held.has(this.code)) this.onEdge({ down: false });
+    held.clear();
+  }
+}
