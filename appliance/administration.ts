@@ -10,7 +10,7 @@ import { diagnosticsOf } from "./diagnostics.ts";
 import { reconfigure } from "./reconfigure.ts";
 import { type Revision, refuseFields, SettingsEditor } from "./settings/editor.ts";
 import { formOf, nestedSettings } from "./settings/form.ts";
-import { isKey, KEYS, type Key, settingOf } from "./settings/schema.ts";
+import { isKey, KEYS, type Key, type Settings, settingOf } from "./settings/schema.ts";
 import type { Station } from "./station.ts";
 
 /** Without these the station could be out of reach, deaf or, with a relay, holding a door open. */
@@ -58,6 +58,11 @@ export class StationAdministration implements Administration {
       await editor.commit(revision);
       await reconfigure(station, next, named);
     });
+  }
+
+  /** Takes up settings that are not to be written to the file. */
+  apply(settings: Settings): Promise<void> {
+    return this.inTurn(() => reconfigure(this.station, settings, []));
   }
 
   async linkTo(path: string): Promise<void> {

@@ -21,8 +21,9 @@ async function refit(station: Station, before: Settings, restarts: ReadonlySet<S
 }
 
 /** Brings a running station in line with new settings. A volume or channel that is `named` overrides the knob. */
-export async function reconfigure(station: Station, next: Settings, named: readonly Key[]): Promise<void> {
+export async function reconfigure(station: Station, written: Settings, named: readonly Key[]): Promise<void> {
   const { settings: before, intercom, voice, panel, data, options } = station;
+  const next = options.adapt?.(written) ?? written;
   const changed = changedKeys(before, next);
   const restarts = new Set(changed.map((key) => settingOf(key).restarts));
   const isSet = (key: Key): boolean => changed.includes(key) || named.includes(key);

@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import type { Board } from "../hal/board.ts";
 import { REAL_CLOCK } from "../hal/clock.ts";
 import type { Logbook } from "../services/common/log.ts";
@@ -6,10 +7,10 @@ import { Intercom } from "../services/intercom/intercom.ts";
 import { journal } from "../services/intercom/journal.ts";
 import { initialState, intentOf } from "../services/intercom/state.ts";
 import { problemsOf } from "../services/intercom/status.ts";
-import { deriveGroupKey, keyPairFrom, stationIdOf } from "../services/link/keys.ts";
-import type { Keyring } from "../services/pairing/keyring.ts";
+import { deriveGroupKey, KEY_BYTES, keyPairFrom, stationIdOf } from "../services/link/keys.ts";
+import { type Keyring, keyringOf } from "../services/pairing/keyring.ts";
 import { Panel } from "../services/panel/panel.ts";
-import { CertificateFile, loadCertificate } from "../services/storage/certificate.ts";
+import { type Certificate, CertificateFile, loadCertificate } from "../services/storage/certificate.ts";
 import { DataDirectory, type Stored } from "../services/storage/data-directory.ts";
 import type { VoiceSettings } from "../services/voice/messages.ts";
 import { VoiceThread } from "../services/voice/thread.ts";
@@ -42,6 +43,12 @@ export interface StationOptions {
   onRestart(): void;
   /** If given, it stands in for the speaker, and `speak` for the microphone. */
   onSound?(samples: Int16Array): void;
+  /** One person's client for the server in `mumble.url`. It opens no port, and uses no group's key. */
+  readonly solo?: { readonly certificate: Certificate | null };
+  /** Whether the state has the speaker's level. */
+  readonly metered?: boolean;
+  /** Gives the settings to run with, for those that the file has. */
+  adapt?(settings: Settings): Settings;
   /** For a station that systemd runs from the .deb or the image. */
   createSystem?(station: Station): StationSystem;
 }
@@ -83,7 +90,8 @@ export class Station {
   private securing = Promise.resolve();
 
   /** If it throws, nothing is left running. */
-  static async start(options: StationOptions): Promise<Station> {
+  static async start(given: StationOptions): Promise<Station> {
+    const options = { ...given, settings: given.adapt?.(given.settings) ?? given.settings };
     const { settings, dataDirectory } = options;
     const faults: Record<string, string> = {};
     let report = (part: string, fault: string | null): void => {
@@ -98,7 +106,7 @@ export class Station {
       data,
       stored,
       access,
-      keyring: data.pairings.choose(passphraseKey),
+      keyring: options.solo ? keyringOf(randomBytes(KEY_BYTES)) : data.pairings.choose(passphraseKey),
       faults,
     });
     report = (part, fault) => station.intercom.report({ type: "fault", part, fault });
@@ -123,12 +131,18 @@ export class Station {
     const board = options.createBoard(settings);
     const own = { id: stationIdOf(keyPairFrom(secretKey).publicKey), name: settings.name, paired: keyring !== null };
     const fitted = { buttonMode: settings["button.mode"], relay: board.hasRelay ? "off" : "absent" } as const;
-    const state = initialState({ ...own, ...fitted, preferences, ...dials, faults }, rulings);
+    // The callee of an earlier visit may have been on another server.
+    const solo = options.solo && { solo: true, callee: null };
+    const state = initialState({ ...own, ...fitted, preferences, ...dials, ...solo, faults }, rulings);
     for (const problem of problemsOf(state)) log("warn", "problem", { problem });
 
     const current = (): Settings => this.settings;
     const voice = new VoiceThread((event) => this.onVoiceEvent(event), options.onCrash);
-    const intercom = new Intercom(state, (request) => voice.call(request));
+    const intercom = new Intercom(
+      state,
+      (request) => voice.call(request),
+      (request) => this.mumble.ask(request),
+    );
     [this.voice, this.intercom] = [voice, intercom];
     intercom.watch(journal(log));
     intercom.watch((now, previous) => data.keep(now, previous));
@@ -168,8 +182,9 @@ export class Station {
   }
 
   get voiceSettings(): VoiceSettings {
-    const settings = voiceSettingsOf(this.settings);
-    return this.options.onSound ? { ...settings, source: "live" } : settings;
+    const { solo, metered, onSound } = this.options;
+    const settings = { ...voiceSettingsOf(this.settings), solo: solo !== undefined, metered };
+    return onSound ? { ...settings, source: "live" } : settings;
   }
 
   speak(samples: Int16Array): void {
@@ -225,7 +240,7 @@ export class Station {
     // Before anything can ask for a press.
     this.panel.start();
     this.panelStarted.resolve();
-    await this.network.start(peers);
+    if (!options.solo) await this.network.start(peers);
     const { id, name, channel } = intercom.state;
     const { board, "audio.input": input, "audio.output": output } = settings;
     options.logbook.log("info", "station started", {
@@ -239,6 +254,7 @@ export class Station {
     });
     this.system?.start();
     this.mumble.start();
+    if (options.solo) return;
     await this.automation.start();
     this.securing = this.web.secureWith(
       loadCertificate(this.data.file("certificate.json", CertificateFile), `holler-${id}.local`),

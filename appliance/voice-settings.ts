@@ -1,6 +1,9 @@
+import type { State } from "../services/intercom/state.ts";
 import type { TrunkSettings } from "../services/trunk/keeper.ts";
 import type { VoiceSettings } from "../services/voice/messages.ts";
 import type { Settings } from "./settings/schema.ts";
+
+const TRUNK_BITRATE = 48_000;
 
 function sourceOf(input: string): VoiceSettings["source"] {
   return input === "tone" || input === "none" ? "generated" : input.startsWith("wav:") ? "recorded" : "live";
@@ -24,7 +27,11 @@ export function voiceSettingsOf(settings: Settings): VoiceSettings {
   };
 }
 
-export function trunkSettingsOf(settings: Settings): TrunkSettings {
+/** A solo station is its trunk, so what the person chose holds for both. */
+export function trunkSettingsOf(settings: Settings, { solo, preferences }: State): TrunkSettings {
+  const { muted, deafened } = solo
+    ? preferences
+    : { muted: settings["mumble.muted"], deafened: settings["mumble.deafened"] };
   return {
     url: settings["mumble.url"],
     fingerprint: settings["mumble.fingerprint"],
@@ -33,6 +40,7 @@ export function trunkSettingsOf(settings: Settings): TrunkSettings {
     // The setting and not the knob, or a turn of that would put another part of the house on the Internet.
     channel: settings["mumble.channel"] || settings.channel,
     jitter: voiceSettingsOf(settings).jitter,
-    switches: { muted: settings["mumble.muted"], deafened: settings["mumble.deafened"] },
+    bitrate: solo ? settings["audio.bitrate"] : TRUNK_BITRATE,
+    switches: { muted, deafened },
   };
 }

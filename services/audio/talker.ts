@@ -2,7 +2,7 @@ import { FRAME_MS, FRAME_SAMPLES } from "../../hal/audio/device.ts";
 import { TokenBucket } from "../common/token-bucket.ts";
 import type { StationId } from "../link/keys.ts";
 import { type Capture, MAX_BACKLOG_FRAMES } from "./capture.ts";
-import { fadeIn, settle } from "./dsp.ts";
+import { fadeIn, ramp, settle, softClip } from "./dsp.ts";
 import type { Format } from "./loss/format.ts";
 import { COMPLEXITY, type Encoder, type Opus } from "./opus.ts";
 import { wrap } from "./sequence.ts";
@@ -35,6 +35,8 @@ interface Talk extends TalkPlan {
   frames: Uint8Array[];
   /** The latest sample, or null before the first frame. */
   last: number | null;
+  /** As it was at the end of the latest frame. */
+  gain: number;
   sentAt: number;
 }
 
@@ -56,6 +58,8 @@ export interface TalkerOptions {
  * even read unless voice activation or echo cancelling is on.
  */
 export class Talker {
+  /** It comes after the enhancer, whose gain control would take it back. */
+  gain = 1;
   private talk: Talk | null = null;
   private talkNumber: number;
   private sequence: number;
@@ -82,7 +86,7 @@ export class Talker {
     this.ranAt = now;
     this.talkNumber = wrap(this.talkNumber + 1);
     const encoder = opus.encoder(plan.format().bitrate);
-    const talk: Talk = { ...plan, cause, encoder, frames: [], last: null, sentAt: now };
+    const talk: Talk = { ...plan, cause, encoder, frames: [], last: null, gain: this.gain, sentAt: now };
     this.talk = talk;
     this.send(now, talk, false);
     if (cause === "voice") for (const frame of leadIn) this.encode(now, talk, frame, false);
@@ -159,11 +163,14 @@ export class Talker {
     const { enhancer } = this.options.capture;
     if (enhancer && talk.cause !== "test") {
       talk.last = enhancer.enhance(frame, fresh);
-      return;
+    } else {
+      if (fresh) enhancer?.overhear(frame);
+      if (talk.last === null) fadeIn(frame);
+      talk.last = frame[FRAME_SAMPLES - 1];
     }
-    if (fresh) enhancer?.overhear(frame);
-    if (talk.last === null) fadeIn(frame);
-    talk.last = frame[FRAME_SAMPLES - 1];
+    ramp(frame, talk.gain, this.gain);
+    if (Math.max(talk.gain, this.gain) > 1) softClip(frame);
+    talk.gain = this.gain;
   }
 
   private send(now: number, talk: Talk, end: boolean): void {

@@ -59,8 +59,10 @@ export class Election {
   constructor(
     now: number,
     private readonly self: StationId,
+    /** With nobody to listen for, there is no need to wait. */
+    solo = false,
   ) {
-    this.since = now;
+    this.since = solo ? now - LISTEN_MS : now;
   }
 
   /** Returns false for a beat that a later one overtook. */

@@ -26,6 +26,7 @@ export interface GroupOptions extends LeaderLimits {
   readonly choices: Choices;
   readonly rulings: readonly Ruling[];
   readonly random: Random;
+  readonly solo?: boolean;
 }
 
 /** This station's part in its group: it looks for others, takes part in the election, and then leads or follows. */
@@ -51,7 +52,7 @@ export class Group {
   ) {
     this.self = link.self;
     this.own = new OwnProfile(options.choices, options.random);
-    this.election = new Election(now, this.self);
+    this.election = new Election(now, this.self, options.solo);
     this.lifeline = new Lifeline(this.self);
     this.motions = new OpenMotions(randomInteger(options.random, 4));
     this.lastRoster = { ...EMPTY_ROSTER, rulings: options.rulings };

@@ -1,7 +1,9 @@
 // The handler's rules for text.
 import { labelFault, MAX_TEXT_LENGTH, printable } from "../common/text.ts";
+import { NOT_CONNECTED } from "../mumble/view.ts";
 import type { ChatLine } from "../voice/messages.ts";
 import { conflict, type Outcome } from "./outcome.ts";
+import { isOnServer } from "./solo.ts";
 import type { State } from "./state.ts";
 import { rulingBar } from "./talk.ts";
 
@@ -11,6 +13,7 @@ export function write(state: State, written: string): Outcome {
   const text = printable(written.replace(/\s+/g, " "));
   const fault = labelFault(text, MAX_TEXT_LENGTH);
   if (fault) return { state, refusal: { reason: "invalid", message: `the text ${fault}` } };
+  if (state.solo && !isOnServer(state)) return conflict(state, NOT_CONNECTED);
   const bar = state.paired ? rulingBar(state) : "this station is not paired";
   return bar ? conflict(state, bar) : { state, request: { type: "write", text } };
 }

@@ -29,6 +29,9 @@ export type Command =
   | { readonly type: "note-caller" }
   | { readonly type: "forget-caller" }
   | { readonly type: "volume"; readonly volume: number }
+  | { readonly type: "gain"; readonly gainDb: number }
+  /** A solo station calls its server afresh, or hangs up and stops trying. */
+  | { readonly type: "connect"; readonly wanted: boolean }
   | { readonly type: "do-not-disturb"; readonly on: boolean }
   | { readonly type: "replay"; readonly playing: boolean }
   | { readonly type: "pulse" }

@@ -57,7 +57,7 @@ function trunkNews({ group: { roster } }: State, { group: { roster: before } }: 
   ];
 }
 
-function newsOf(state: State, previous: State): string[] {
+export function newsOf(state: State, previous: State): string[] {
   const { press, paired, membership, announcement } = state;
   const speakers = added(state.hearing, previous.hearing, ({ id }) => id);
   const opened = press && press.serial !== previous.press?.serial;

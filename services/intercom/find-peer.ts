@@ -5,14 +5,14 @@ import type { Refusal } from "./commands.ts";
 import type { Named, State } from "./state.ts";
 
 /** An id wins over a name, so a station cannot pass for another by taking its id as a name. */
-export function findPeer(candidates: readonly Named[], wanted: string): StationId | Refusal {
+export function findPeer(candidates: readonly Named[], wanted: string, noun = "station"): StationId | Refusal {
   const key = fold(printable(wanted));
   if (candidates.some(({ id }) => id === key)) return key;
   const ids = [...new Set(candidates.filter(({ name }) => fold(name) === key).map(({ id }) => id))];
   if (ids.length === 1) return ids[0];
   const shown = quote(wanted.slice(0, 2 * MAX_NAME_LENGTH));
-  if (ids.length === 0) return { reason: "unknown", message: `no station has the name or id ${shown}` };
-  return { reason: "conflict", message: `several stations are called ${shown}; give an id: ${ids.join(", ")}` };
+  if (ids.length === 0) return { reason: "unknown", message: `no ${noun} has the name or id ${shown}` };
+  return { reason: "conflict", message: `several ${noun}s are called ${shown}; give an id: ${ids.join(", ")}` };
 }
 
 /** Those on Mumble count only if no station was `found`, so that none of them can pass for one. A text's author counts too. */

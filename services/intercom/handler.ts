@@ -1,13 +1,14 @@
 import { fold, labelFault, MAX_CHANNEL_LENGTH, printable } from "../common/text.ts";
-import { MAX_BLOCKS } from "../group/schemas.ts";
 import { targetsOf } from "./audience.ts";
 import { onText, write } from "./chat.ts";
 import type { Command, Event } from "./commands.ts";
 import { findOther, findPeer, orRemote } from "./find-peer.ts";
 import { noteCaller, onHearing, onMissed, setVolume, startReplay, stopReplay, testSpeaker } from "./listening.ts";
 import { conflict, notify, type Outcome, withFault } from "./outcome.ts";
+import { prefer, setBlocked } from "./preferences.ts";
 import { changeMembership, onThreePresses } from "./set-up.ts";
-import { nameOf, ownRestrictions, type Preferences, type State } from "./state.ts";
+import { applySolo } from "./solo.ts";
+import { MAX_GAIN_DB, nameOf, ownRestrictions, type State } from "./state.ts";
 import {
   cut,
   onButton,
@@ -23,7 +24,7 @@ import {
 
 /** The one place where state changes. */
 export function handle(previous: State, message: Command | Event): Outcome {
-  const outcome = apply(previous, message);
+  const outcome = (previous.solo && applySolo(previous, message)) || apply(previous, message);
   let { state } = outcome;
   const bar = state.press && talkBar(state, state.press);
   if (bar) state = notify(cut(state), "refused", bar);
@@ -71,6 +72,10 @@ function apply(state: State, message: Command | Event): Outcome {
       return join(state, printable(message.channel));
     case "volume":
       return { state: setVolume(state, message.volume) };
+    case "gain":
+      return { state: { ...state, gainDb: Math.max(-MAX_GAIN_DB, Math.min(MAX_GAIN_DB, message.gainDb)) } };
+    case "connect":
+      return conflict(state, "a station in a group has no server to hang up on");
     case "do-not-disturb":
       return { state: message.on === state.doNotDisturb ? state : { ...state, doNotDisturb: message.on } };
     case "replay":
@@ -102,6 +107,8 @@ function note(state: State, event: Exclude<Event, { type: "three-presses" }>): S
       return onTalkEnded(state, event.takenBy);
     case "level":
       return state.press ? { ...state, level: event.level } : state;
+    case "output-level":
+      return { ...state, outputLevel: event.level };
     case "hearing":
       return onHearing(state, event.speakers);
     case "missed":
@@ -181,20 +188,11 @@ function join(state: State, channel: string): Outcome {
     : { state: joined };
 }
 
-function prefer(state: State, changes: Partial<Preferences>): Outcome {
-  const preferences = { ...state.preferences, ...changes };
-  return { state: Bun.deepEquals(preferences, state.preferences) ? state : { ...state, preferences } };
-}
-
 function block(state: State, peer: string, blocked: boolean): Outcome {
-  const list = state.preferences.blocked;
   // A blocked station that is away can still be named by its id.
-  const away = list.map((each) => ({ id: each, name: each }));
+  const away = state.preferences.blocked.map((each) => ({ id: each, name: each }));
   const id = orRemote(state, findOther(state, away, peer), peer);
-  if (typeof id !== "string") return { state, refusal: id };
-  if (list.includes(id) === blocked) return { state };
-  if (blocked && list.length >= MAX_BLOCKS) return conflict(state, `at most ${MAX_BLOCKS} stations can be blocked`);
-  return prefer(state, { blocked: blocked ? [...list, id] : list.filter((each) => each !== id) });
+  return typeof id === "string" ? setBlocked(state, id, blocked) : { state, refusal: id };
 }
 
 function moderate(state: State, { kind, peer, active }: Extract<Command, { type: "moderate" }>): Outcome {

@@ -1,6 +1,7 @@
 import type { AskVoice } from "../voice/messages.ts";
 import type { Command, Event, Refusal } from "./commands.ts";
 import { handle } from "./handler.ts";
+import type { ServerRequest } from "./outcome.ts";
 import { intentOf, type State } from "./state.ts";
 
 export type Watcher = (state: State, previous: State) => void;
@@ -19,6 +20,7 @@ export class Intercom {
   constructor(
     private current: State,
     private readonly askVoice: AskVoice,
+    private readonly askServer?: (request: ServerRequest) => Promise<string | null>,
   ) {}
 
   get state(): State {
@@ -54,7 +56,7 @@ export class Intercom {
 
   private process({ message, settle }: Queued): void {
     const previous = this.current;
-    const { state, refusal, request } = handle(previous, message);
+    const { state, refusal, request, serverRequest } = handle(previous, message);
     this.current = state;
     // The lamp is a watcher, so it is lit before the microphone opens.
     if (state !== previous) for (const watcher of this.watchers) watcher(state, previous);
@@ -63,6 +65,7 @@ export class Intercom {
     let answer = Promise.resolve<string | null>(null);
     if (!Bun.deepEquals(intent, intentOf(previous))) answer = this.askVoice({ type: "intend", intent });
     if (request) answer = this.askVoice(request);
+    if (serverRequest && this.askServer) answer = this.askServer(serverRequest);
     settle(answer.then((error) => refusal ?? (error === null ? null : { reason: "conflict", message: error })));
   }
 }

@@ -1,12 +1,17 @@
+import type { Errand } from "../mumble/errands.ts";
 import type { VoiceRequest } from "../voice/messages.ts";
 import type { Refusal } from "./commands.ts";
 import type { Notice, State } from "./state.ts";
+
+export type ServerRequest = Errand | { readonly action: "dial" } | { readonly action: "hang-up" };
 
 export interface Outcome {
   readonly state: State;
   readonly refusal?: Refusal;
   /** To be put to the voice engine, which has the last word. */
   readonly request?: VoiceRequest;
+  /** The same for the trunk. */
+  readonly serverRequest?: ServerRequest;
 }
 
 export function conflict(state: State, message: string): Outcome {

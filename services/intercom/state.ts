@@ -19,6 +19,8 @@ import type { Hotspot } from "../wifi/network.ts";
 /** With `voice`, speech presses the button, which also works as in `hold`. */
 export const BUTTON_MODES = ["hold", "toggle", "voice"] as const;
 
+export const MAX_GAIN_DB = 20;
+
 /** What the people at a station chose, and expect to find again after a restart. */
 export interface Preferences {
   readonly muted: boolean;
@@ -102,9 +104,11 @@ export interface MumbleView {
   readonly unknown: string | null;
   /** Null unless this station is on the server. */
   readonly server: ServerView | null;
+  /** After failures in a row: when the next try begins or began, by the station's clock. */
+  readonly retry: { readonly failures: number; readonly at: number } | null;
 }
 
-export const NO_MUMBLE: MumbleView = { offer: null, fault: null, unknown: null, server: null };
+export const NO_MUMBLE: MumbleView = { offer: null, fault: null, unknown: null, server: null, retry: null };
 
 export interface ChatEntry extends ChatLine {
   readonly serial: number;
@@ -118,6 +122,8 @@ export interface State extends Dials {
   readonly name: string;
   /** Whether this is a browser, which takes part through a station. */
   readonly guest: boolean;
+  /** Whether this is one person's client for a Mumble server. It is a group of its own, and its commands act on the server. */
+  readonly solo: boolean;
   readonly paired: boolean;
   readonly membership: MembershipView;
   readonly access: AccessView;
@@ -133,6 +139,10 @@ export interface State extends Dials {
   readonly released: Press | null;
   /** The microphone's RMS level while it is open. */
   readonly level: number;
+  /** The speaker's. It stays 0 unless the voice engine is `metered`. */
+  readonly outputLevel: number;
+  /** Added to all that this station says. */
+  readonly gainDb: number;
   /** Who called privately a moment ago. The button answers them. */
   readonly caller: Named | null;
   readonly notice: Notice | null;
@@ -165,6 +175,7 @@ type Start = Pick<State, "id" | "name" | "channel" | "volume" | "paired" | "pref
 export function initialState(start: Start, rulings: readonly Ruling[]): State {
   return {
     guest: false,
+    solo: false,
     membership: NO_MEMBERSHIP,
     access: { claimed: false, claim: null },
     link: null,
@@ -176,6 +187,8 @@ export function initialState(start: Start, rulings: readonly Ruling[]): State {
     press: null,
     released: null,
     level: 0,
+    outputLevel: 0,
+    gainDb: 0,
     caller: null,
     notice: null,
     group: { mixer: null, roster: { ...EMPTY_ROSTER, rulings }, visit: -1, fullAt: null, stranded: false },
@@ -204,8 +217,13 @@ export function ownRestrictions({ id, channel, group }: State): Restrictions {
 }
 
 /** The name of a station, or of someone on Mumble, who may have left. */
-export function nameOf({ group }: State, id: StationId, former = "Unknown station"): string {
-  return (memberOf(group.roster, id) ?? remotesOf(group.roster).find((each) => each.id === id))?.name ?? former;
+export function nameOf(state: State, id: StationId, former = "Unknown station"): string {
+  return (calleeOf(state, id) ?? remotesOf(state.group.roster).find((each) => each.id === id))?.name ?? former;
+}
+
+/** Whoever has that id, if they can be called now. */
+export function calleeOf({ solo, group, mumble }: State, id: StationId): Named | undefined {
+  return solo ? mumble.server?.users.find((user) => user.id === id) : memberOf(group.roster, id);
 }
 
 /** Those to choose from: this station's, the `offered` ones, and those in use. */
@@ -220,7 +238,7 @@ export function isAway({ doNotDisturb, volume, faults }: State): boolean {
 }
 
 export function intentOf(state: State): Intent {
-  const { name, channel, joins, preferences, doNotDisturb, volume, press, notice, replay } = state;
+  const { name, channel, joins, preferences, doNotDisturb, volume, gainDb, press, notice, replay } = state;
   return {
     choices: {
       name,
@@ -235,6 +253,7 @@ export function intentOf(state: State): Intent {
       blocked: [...preferences.blocked],
     },
     volume,
+    gainDb,
     press,
     cue: notice && { serial: notice.serial, kind: notice.kind },
     replay,

@@ -1,14 +1,14 @@
 // The handler's rules for opening and closing the microphone.
 import { ON_AIR_LIGHT } from "../../hal/board.ts";
 import { fold } from "../common/text.ts";
-import { memberOf } from "../group/roster.ts";
 import { hears, seatsOf } from "../group/seats.ts";
 import { trunkIn } from "../group/trunks.ts";
 import type { StationId } from "../link/keys.ts";
 import { isFromAfar, isTest, type Press } from "../voice/messages.ts";
 import { findOther } from "./find-peer.ts";
 import { conflict, notify, type Outcome, withFault } from "./outcome.ts";
-import { type Named, nameOf, ownRestrictions, type State } from "./state.ts";
+import { soloSpeechBar, whyUnheardSolo } from "./solo.ts";
+import { calleeOf, type Named, nameOf, ownRestrictions, type State } from "./state.ts";
 
 const NO_CHIME = "the speaker does not work, so it cannot chime";
 
@@ -34,6 +34,8 @@ export function rulingBar(state: State): string | null {
 export function talkBar(state: State, opening: Press): string | null {
   const ruling = rulingBar(state);
   if (ruling) return ruling;
+  const server = state.solo && !isTest(opening) && soloSpeechBar(state);
+  if (server) return server;
   if (ON_AIR_LIGHT in state.faults) return "the on-air light does not work";
   if (isFromAfar(opening) && !canChime(state)) return NO_CHIME;
   return state.preferences.muted ? "this station is muted" : null;
@@ -52,7 +54,7 @@ export function buttonTarget(state: State): Named | null {
 export function press(state: State, wanted: string | null | undefined, by: Press["by"]): Outcome {
   const usual = wanted === undefined ? buttonTarget(state) : null;
   // What was meant for one room must not go to all.
-  if (usual && !memberOf(state.group.roster, usual.id)) return conflict(state, `${usual.name} is not online`);
+  if (usual && !calleeOf(state, usual.id)) return conflict(state, `${usual.name} is not online`);
   const target = typeof wanted === "string" ? findOther(state, [], wanted) : (usual?.id ?? null);
   if (target !== null && typeof target !== "string") return { state, refusal: target };
   const opening = { serial: state.presses + 1, target, by };
@@ -121,6 +123,7 @@ export function onTalkEnded(state: State, takenBy: StationId | null): State {
 function whyUnheard(state: State, target: StationId | null, takenBy: StationId | null): string | null {
   if ("input" in state.faults) return "the microphone does not work";
   if (!state.paired) return "this station is not paired";
+  if (state.solo) return whyUnheardSolo(state, target);
   const { roster, mixer } = state.group;
   const seats = seatsOf(roster);
   const addressed = roster.members.filter(({ id, channel }) =>

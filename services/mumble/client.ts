@@ -1,8 +1,9 @@
 import { version } from "../../package.json";
 import { ConnectionFault } from "../common/connection.ts";
-import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH, oneLine } from "../common/text.ts";
+import { MAX_NAME_LENGTH, MAX_TEXT_LENGTH, oneLine, sentence } from "../common/text.ts";
 import { TokenBucket } from "../common/token-bucket.ts";
 import { Directory, type User } from "./directory.ts";
+import { type Errand, Errands } from "./errands.ts";
 import { type Message, MessageReader, notMumble } from "./framing.ts";
 import { htmlOf, plainText } from "./html.ts";
 import type { Control } from "./messages.ts";
@@ -11,6 +12,7 @@ import { isAboutText, rejectionOf, removalOf, textDenialOf } from "./refusals.ts
 import type { ServerView } from "./view.ts";
 import { type Arrival, LEGACY, PROTOBUF, type Speech } from "./voice-formats.ts";
 import { VoicePath, type Wire } from "./voice-path.ts";
+import { Whispers } from "./whispers.ts";
 
 /** 1.5.0, with a byte for each part and with 16 bits. It brought the protobuf voice packets. */
 const [PACKED_1_5, WIDE_1_5] = [0x010500, 2 ** 48 + 5 * 2 ** 32];
@@ -31,6 +33,8 @@ export interface Login {
   readonly tokens: readonly string[];
   /** Of the channel. Empty for wherever the server puts us. */
   readonly path: string;
+  /** Whether we are one person, who may end up in another channel. */
+  readonly solo?: boolean;
 }
 
 export interface Switches {
@@ -44,7 +48,7 @@ export interface ClientEvents {
   onChange(): void;
   onSpeech(now: number, from: User, speech: Speech): void;
   /** From the server itself if `from` is null. */
-  onText(now: number, from: User | null, text: string): void;
+  onText(now: number, from: User | null, text: string, isPrivate?: boolean): void;
 }
 
 /**
@@ -58,6 +62,8 @@ export class MumbleClient {
   private readonly reader = new MessageReader();
   private readonly voice: VoicePath;
   private readonly placement: Placement;
+  private readonly errands: Errands;
+  private readonly whispers: Whispers;
   private readonly messages = new TokenBucket(MESSAGE_RATE);
   private readonly texts = new TokenBucket(TEXT_RATE);
   private readonly unsent: string[] = [];
@@ -78,6 +84,8 @@ export class MumbleClient {
   ) {
     this.voice = new VoicePath(wire);
     this.placement = new Placement(login.path, this.directory, wire.send);
+    this.errands = new Errands(this.directory, wire.send);
+    this.whispers = new Whispers(wire.send);
     wire.send({ type: "version", packed: PACKED_1_5, wide: WIDE_1_5, release: `Holler ${version}` });
     wire.send({ type: "authenticate", ...login, opus: true });
   }
@@ -109,13 +117,15 @@ export class MumbleClient {
     return [...this.directory.users.values()].filter(({ session }) => session !== this.session);
   }
 
-  get view(): ServerView | null {
+  view(idOf: (user: User) => string): ServerView | null {
     const { session, release, welcome, directory } = this;
     if (session === null) return null;
     const users = [...directory.users.values()].map((user) => ({
-      ...{ session: user.session, name: user.name, channel: user.channel },
+      ...{ session: user.session, id: idOf(user), name: user.name, channel: user.channel },
       muted: Boolean(user.mute || user.selfMute || user.suppress),
       deafened: Boolean(user.deaf || user.selfDeaf),
+      selfMuted: user.selfMute ?? false,
+      silenced: Boolean(user.mute || user.suppress),
       recording: user.recording ?? false,
     }));
     return { release, welcome, session, transport: this.voice.transport, channels: directory.tree, users };
@@ -130,6 +140,16 @@ export class MumbleClient {
 
   speak(speech: Speech): void {
     if (this.isHeard) this.voice.speak(speech);
+  }
+
+  /** To these users alone, wherever they are. */
+  whisper(speech: Speech, to: readonly User[]): void {
+    if (this.isHeard && to.length > 0) this.voice.speak(speech, this.whispers.targetFor(to));
+  }
+
+  /** `answer` gets null once the server has done it, or the reason why it has not. */
+  ask(errand: Errand, answer: (refusal: string | null) => void): void {
+    this.errands.add(errand, answer);
   }
 
   /** To our channel. Returns false if too many wait already. */
@@ -161,6 +181,7 @@ export class MumbleClient {
     }
     if (this.directory.isStale && now >= this.relistAt) this.relist(now);
     this.tellServer(now, self);
+    this.errands.advance(now, self, () => this.messages.take(now));
     const { transport } = voice;
     const dueAt = voice.advance(now);
     if (transport !== voice.transport) this.events.onChange();
@@ -199,8 +220,7 @@ export class MumbleClient {
     else if (message.type === "codecVersion") this.speaksOpus = message.opus ?? false;
     else if (message.type === "serverConfig") this.bandwidth = message.maxBandwidth || this.bandwidth;
     else if (message.type === "permissionDenied") {
-      if (!isAboutText(message)) this.placement.onDenied(message);
-      else if (this.texts.take(now)) this.events.onText(now, null, textDenialOf(message));
+      this.onDenied(now, message);
     } else if (message.type === "userRemove") {
       if (message.session === this.session) throw removalOf(message, directory.users.get(message.actor ?? -1)?.name);
       directory.users.delete(message.session ?? -1);
@@ -217,6 +237,16 @@ export class MumbleClient {
     }
   }
 
+  private onDenied(now: number, denial: Control<"permissionDenied">): void {
+    if (isAboutText(denial)) {
+      if (this.texts.take(now)) this.events.onText(now, null, textDenialOf(denial));
+      return;
+    }
+    this.errands.onDenied(denial);
+    this.placement.onDenied(denial);
+    this.place(now);
+  }
+
   private relist(now: number): void {
     this.relistAt = now + RELIST_MS;
     this.directory.relist();
@@ -229,12 +259,14 @@ export class MumbleClient {
     const { self, placement } = this;
     const { fault } = placement;
     if (self) placement.check(now, self);
-    if (fault !== placement.fault) this.events.onChange();
+    const missed = this.login.solo && (placement.isPlaced || placement.fault) ? placement.roam() : null;
+    if (missed) this.events.onText(now, null, sentence(missed));
+    if (missed || fault !== placement.fault) this.events.onChange();
   }
 
-  private onText(now: number, { actor = -1, html = "" }: Control<"textMessage">): void {
+  private onText(now: number, { actor = -1, html = "", sessions = [] }: Control<"textMessage">): void {
     const text = this.isPlaced && this.texts.take(now) ? plainText(html, MAX_TEXT_LENGTH) : "";
-    if (text !== "") this.events.onText(now, this.directory.users.get(actor) ?? null, text);
+    if (text !== "") this.events.onText(now, this.directory.users.get(actor) ?? null, text, sessions.length > 0);
   }
 
   private onArrival(now: number, arrival: Arrival | null): void {

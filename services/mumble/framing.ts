@@ -19,6 +19,7 @@ const TYPES: Record<ControlName, number> = {
   textMessage: 11,
   permissionDenied: 12,
   cryptSetup: 15,
+  voiceTarget: 19,
   codecVersion: 21,
   serverConfig: 24,
 };

@@ -77,12 +77,16 @@ export const CONTROL = {
   }),
   permissionDenied: codec({ permission: [1, "uint32"], reason: [4, "string"], kind: [5, "uint32"] }),
   cryptSetup: codec({ key: [1, "bytes"], clientNonce: [2, "bytes"], serverNonce: [3, "bytes"] }),
+  /** Each target is an encoded `TARGET`. With none, the id is free again. */
+  voiceTarget: codec({ id: [1, "uint32"], targets: [2, "bytes", "repeated"] }),
   codecVersion: codec({ opus: [4, "bool"] }),
   serverConfig: codec({ maxBandwidth: [1, "uint32"] }),
 };
 
 export type ControlName = keyof typeof CONTROL;
 export type Control<Name extends ControlName> = ReturnType<(typeof CONTROL)[Name]["decode"]>;
+
+export const TARGET = codec({ sessions: [1, "uint32", "repeated"] });
 
 export const AUDIO = codec({
   target: [1, "uint32"],

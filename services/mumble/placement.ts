@@ -6,7 +6,10 @@ import { entryDenialOf } from "./refusals.ts";
 /** Soon enough for a right that was granted meanwhile, and too slow to wrestle with a moderator. */
 const ASK_AGAIN_MS = 15_000;
 
-/** Keeps us in the channel that a path names. A house must not be heard in any other, wherever the server puts it. */
+/**
+ * Keeps us in the channel that a path names. A house must not be heard in any other, wherever the server puts it.
+ * A person sees where they are, so they `roam` once the first try is over.
+ */
 export class Placement {
   isPlaced = false;
   /** Why not, once that is known. */
@@ -16,11 +19,18 @@ export class Placement {
   private asked: { readonly channel: number; readonly at: number } | null = null;
 
   constructor(
-    private readonly path: string,
+    private path: string,
     private readonly directory: Directory,
     private readonly send: (message: Message) => void,
   ) {
     this.target = `the server has no channel ${path}`;
+  }
+
+  /** From now on, any channel is the right one. Returns why we were not in that of the path, if we were not. */
+  roam(): string | null {
+    const { fault } = this;
+    [this.path, this.fault, this.isPlaced] = ["", null, true];
+    return fault;
   }
 
   onDenied(denial: Control<"permissionDenied">): void {

@@ -48,6 +48,10 @@ export function textDenialOf({ kind }: Control<"permissionDenied">): string {
   return `A message was not passed on: ${kind === TOO_LONG ? "it is too long for this server" : "text is not allowed here"}`;
 }
 
+export function moderationDenialOf({ reason }: Control<"permissionDenied">, verb: string, name: string): string {
+  return `the server does not let you ${verb} ${name}${because(reason)}`;
+}
+
 export function entryDenialOf({ kind, reason }: Control<"permissionDenied">, path: string): string {
   if (kind === CHANNEL_FULL) return `the channel ${path} is full`;
   return `the server does not let this station into ${path}${because(reason) || "; it may need an access token"}`;

@@ -11,11 +11,16 @@ export interface ChannelView {
 
 export interface UserView {
   readonly session: number;
+  /** The one under which they speak, write and are blocked in the group. */
+  readonly id: string;
   readonly name: string;
   readonly channel: number;
   /** By their own choice, or the server's. */
   readonly muted: boolean;
   readonly deafened: boolean;
+  readonly selfMuted: boolean;
+  /** By the server. */
+  readonly silenced: boolean;
   readonly recording: boolean;
 }
 
@@ -28,4 +33,15 @@ export interface ServerView {
   /** Each follows its parent. */
   readonly channels: readonly ChannelView[];
   readonly users: readonly UserView[];
+}
+
+export const NOT_CONNECTED = "you are not connected to the server";
+
+export function ownUserOf({ users, session }: ServerView): UserView | undefined {
+  return users.find((user) => user.session === session);
+}
+
+export function ownChannelOf(server: ServerView): ChannelView | undefined {
+  const channel = ownUserOf(server)?.channel;
+  return server.channels.find(({ id }) => id === channel);
 }

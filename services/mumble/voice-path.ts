@@ -44,8 +44,8 @@ export class VoicePath {
     else this.tellNonce();
   }
 
-  speak(speech: Speech): void {
-    const packet = this.format.speech(speech, TO_CHANNEL);
+  speak(speech: Speech, target = TO_CHANNEL): void {
+    const packet = this.format.speech(speech, target);
     if (this.transport === "udp") this.sendSealed(packet);
     else if (speech.end || !this.wire.isCongested()) this.wire.send({ type: "tunnel", packet });
   }

@@ -3,6 +3,7 @@ import type { JitterBounds } from "../audio/playout/margin.ts";
 import { wrap } from "../audio/sequence.ts";
 import { packVoice, parseVoice } from "../audio/voice-packet.ts";
 import { type Random, randomInteger } from "../common/random.ts";
+import type { StationId } from "../link/keys.ts";
 import { type Login, MumbleClient } from "../mumble/client.ts";
 import type { User } from "../mumble/directory.ts";
 import type { Speech } from "../mumble/voice-formats.ts";
@@ -22,6 +23,7 @@ export interface BridgeOptions {
   /** The group's. */
   readonly channel: string;
   readonly jitter: JitterBounds;
+  readonly bitrate: number;
   readonly wire: Wire;
   readonly opus: Opus;
   readonly random: Random;
@@ -36,6 +38,7 @@ export class Bridge {
   private readonly roll: Roll;
   private readonly outbound: Outbound;
   private readonly senders = new Map<number, Inbound>();
+  private whisper: { readonly to: StationId; readonly outbound: Outbound } | null = null;
   private talkNumber: number;
 
   constructor(
@@ -48,33 +51,33 @@ export class Bridge {
     this.client = new MumbleClient(now, login, wire, {
       onChange,
       onSpeech: (at, from, speech) => this.onSpeech(at, from, speech),
-      onText: (_, from, text) =>
-        toGroup({ type: "text", id: this.roll.idOf(from), name: from?.name ?? SERVER_NAME, text }),
+      onText: (_, from, text, isPrivate) => {
+        const name = `${from?.name ?? SERVER_NAME}${login.solo && from && isPrivate ? " (to you)" : ""}`;
+        toGroup({ type: "text", id: this.roll.idOf(from), name, text });
+      },
     });
-    this.outbound = new Outbound({
-      ...options,
-      bandwidth: () => this.client.bandwidth,
-      speak: (speech) => this.client.speak(speech),
-    });
+    this.outbound = this.createOutbound((speech) => this.client.speak(speech));
   }
 
   get standing(): Standing {
-    const { isPlaced, isHeard, fault, others, self, view } = this.client;
-    return { isPlaced, isHeard, fault, users: isPlaced ? this.roll.list(others, self?.channel) : [], server: view };
+    const { isPlaced, isHeard, fault, others, self } = this.client;
+    const server = this.client.view((user) => this.roll.idOf(user));
+    return { isPlaced, isHeard, fault, users: isPlaced ? this.roll.list(others, self?.channel) : [], server };
   }
 
   fromGroup(now: number, parcel: ToTrunk): void {
     if (parcel.type === "text") {
-      this.client.say(`${parcel.name}: ${parcel.text}`);
+      this.client.say(this.options.login.solo ? parcel.text : `${parcel.name}: ${parcel.text}`);
       return;
     }
     const packet = parseVoice(Buffer.from(parcel.bytes));
-    if (packet) this.outbound.receive(now, parcel.from, packet);
+    if (packet) (parcel.to ? this.whisperTo(parcel.to) : this.outbound).receive(now, parcel.from, packet);
   }
 
   /** Returns when it next has work. Throws as the client does. */
   advance(now: number): number {
     let dueAt = Math.min(this.client.advance(now), this.outbound.advance(now));
+    dueAt = Math.min(dueAt, this.whisper?.outbound.advance(now) ?? dueAt);
     for (const [session, sender] of this.senders) {
       const next = sender.advance(now);
       dueAt = Math.min(dueAt, next ?? dueAt);
@@ -87,8 +90,23 @@ export class Bridge {
 
   close(): void {
     this.outbound.close();
+    this.whisper?.outbound.close();
     for (const sender of this.senders.values()) sender.close();
     this.senders.clear();
+  }
+
+  private createOutbound(speak: (speech: Speech) => void): Outbound {
+    return new Outbound({ ...this.options, bandwidth: () => this.client.bandwidth, speak });
+  }
+
+  /** Each callee gets a stream of their own, so the end of one talk cannot go where the next one does. */
+  private whisperTo(to: StationId): Outbound {
+    const { client, roll, whisper } = this;
+    if (whisper?.to === to) return whisper.outbound;
+    whisper?.outbound.close();
+    const callees = (): User[] => client.others.filter((user) => roll.idOf(user) === to);
+    this.whisper = { to, outbound: this.createOutbound((speech) => client.whisper(speech, callees())) };
+    return this.whisper.outbound;
   }
 
   private onSpeech(now: number, from: User, speech: Speech): void {

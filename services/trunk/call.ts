@@ -2,6 +2,7 @@ import { Alarm, type Clock } from "../../hal/clock.ts";
 import type { Opus } from "../audio/opus.ts";
 import { ConnectionFault, connectionFault } from "../common/connection.ts";
 import type { Switches } from "../mumble/client.ts";
+import type { Errand } from "../mumble/errands.ts";
 import { NameClash } from "../mumble/refusals.ts";
 import { type Destination, type openWire, UnknownCertificate } from "../mumble/sockets.ts";
 import { hostAndPort } from "../mumble/url.ts";
@@ -44,6 +45,15 @@ export class Call {
   setSwitches(switches: Switches): void {
     this.switches = switches;
     this.run((_, { client }) => client.setSwitches(switches));
+  }
+
+  ask(ticket: number, errand: Errand): void {
+    const answer = (refusal: string | null): void => {
+      // Whoever asked then sees what came of it.
+      this.reportStanding();
+      this.options.onReport({ type: "answer", ticket, refusal });
+    };
+    this.run((_, { client }) => client.ask(errand, answer));
   }
 
   hangUp(): void {

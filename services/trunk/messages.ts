@@ -3,6 +3,7 @@ import type { JitterBounds } from "../audio/playout/margin.ts";
 import type { ConnectionFault } from "../common/connection.ts";
 import type { Trunk } from "../group/schemas.ts";
 import type { Login, Switches } from "../mumble/client.ts";
+import type { Errand } from "../mumble/errands.ts";
 import type { ServerUrl } from "../mumble/url.ts";
 import type { ServerView } from "../mumble/view.ts";
 
@@ -15,6 +16,7 @@ export interface Order {
   /** The group's. */
   readonly channel: string;
   readonly jitter: JitterBounds;
+  readonly bitrate: number;
   readonly switches: Switches;
 }
 
@@ -36,11 +38,16 @@ export interface Ending {
   readonly isClash: boolean;
 }
 
-export type Report = ({ readonly type: "standing" } & Standing) | ({ readonly type: "ended" } & Ending);
+export type Report =
+  | ({ readonly type: "standing" } & Standing)
+  | ({ readonly type: "ended" } & Ending)
+  | { readonly type: "answer"; readonly ticket: number; readonly refusal: string | null };
 
 /** The way to a server. After a hang-up or another call, nothing more is reported of the one before. */
 export interface Line {
   call(order: Order, onReport: (report: Report) => void): void;
   setSwitches(switches: Switches): void;
+  /** The answer is a report with the same `ticket`. */
+  ask(ticket: number, errand: Errand): void;
   hangUp(): void;
 }

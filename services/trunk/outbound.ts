@@ -8,7 +8,7 @@ import type { VoicePacket } from "../audio/voice-packet.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Speech } from "../mumble/voice-formats.ts";
 
-const BITRATE = { most: 48_000, good: 40_000, least: 6000 };
+const BITRATE = { good: 40_000, least: 6000 };
 /** IP, UDP, the cipher's header and Mumble's, all of which a server counts. */
 const HEADER_BITS = 8 * 44;
 /** The bitrate varies, and a server drops what passes its limit. */
@@ -17,17 +17,19 @@ const USABLE_SHARE = 0.9;
 const RESTART_MS = 5000;
 
 /** The shortest packets that leave a good bitrate within a server's limit. */
-function formatWithin(bandwidth: number): Format {
+function formatWithin(bandwidth: number, most: number): Format {
   const formats = [1, 2, 4, 6].map((framesPerPacket) => {
     const left = USABLE_SHARE * bandwidth - (HEADER_BITS * 1000) / (framesPerPacket * FRAME_MS);
-    return { framesPerPacket, bitrate: Math.floor(Math.max(BITRATE.least, Math.min(BITRATE.most, left))) };
+    return { framesPerPacket, bitrate: Math.floor(Math.max(BITRATE.least, Math.min(most, left))) };
   });
-  return formats.find(({ bitrate }) => bitrate >= BITRATE.good) ?? formats[3];
+  return formats.find(({ bitrate }) => bitrate >= Math.min(most, BITRATE.good)) ?? formats[3];
 }
 
 export interface OutboundOptions {
   readonly opus: Opus;
   readonly jitter: JitterBounds;
+  /** The most, whatever the server allows. */
+  readonly bitrate: number;
   bandwidth(): number;
   speak(speech: Speech): void;
 }
@@ -74,8 +76,8 @@ export class Outbound {
   }
 
   private begin(now: number): Talk {
-    const { opus, bandwidth } = this.options;
-    const [{ bitrate, framesPerPacket }, pauseMs] = [formatWithin(bandwidth()), now - this.endedAt];
+    const { opus, bandwidth, bitrate: most } = this.options;
+    const [{ bitrate, framesPerPacket }, pauseMs] = [formatWithin(bandwidth(), most), now - this.endedAt];
     this.frameNumber = pauseMs > RESTART_MS ? 0 : this.frameNumber + Math.floor(pauseMs / FRAME_MS);
     return { encoder: opus.encoder(bitrate), samples: new Float32Array(framesPerPacket * FRAME_SAMPLES), filled: 0 };
   }

@@ -9,15 +9,20 @@ import type { User } from "../mumble/directory.ts";
 export class Roll {
   /** The channel from which each was last heard, by session. It is another than ours for a whisper or a linked one. */
   private readonly heard = new Map<number, number>();
+  /** A user who changes becomes a new object. */
+  private readonly ids = new WeakMap<User, StationId>();
 
   /** `channel` is the group's. One person may be heard in two, and needs an id in each. */
   constructor(private readonly channel: string) {}
 
   /** From the certificate if there is one, so that a block outlasts a new name. Null stands for the server itself. */
   idOf(user: User | null): StationId {
-    const who = user?.hash ? ["certificate", user.hash] : ["name", fold(user?.name ?? "")];
-    const hash = createHash("sha256").update(JSON.stringify([fold(this.channel), ...who]));
-    return hash.digest().toString("hex", 0, ID_BYTES);
+    const work = (): StationId => {
+      const who = user?.hash ? ["certificate", user.hash] : ["name", fold(user?.name ?? "")];
+      const hash = createHash("sha256").update(JSON.stringify([fold(this.channel), ...who]));
+      return hash.digest().toString("hex", 0, ID_BYTES);
+    };
+    return user ? this.ids.getOrInsertComputed(user, work) : work();
   }
 
   /** Returns whether that may change the list. */

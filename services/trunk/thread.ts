@@ -2,6 +2,7 @@ import { Alarm, type Clock } from "../../hal/clock.ts";
 import { messageOf } from "../../hal/errors.ts";
 import type { Resolve } from "../common/connection.ts";
 import type { Switches } from "../mumble/client.ts";
+import type { Errand } from "../mumble/errands.ts";
 import type { Destination } from "../mumble/sockets.ts";
 import type { Certificate } from "../storage/certificate.ts";
 import type { Line, Order, Report } from "./messages.ts";
@@ -15,6 +16,7 @@ export type ToThread =
   | { readonly type: "attach"; readonly port: MessagePort }
   | { readonly type: "call"; readonly serial: number; readonly order: Order & Destination }
   | { readonly type: "switches"; readonly switches: Switches }
+  | { readonly type: "ask"; readonly ticket: number; readonly errand: Errand }
   | { readonly type: "hang-up" | "ping" };
 
 export type FromThread =
@@ -64,6 +66,10 @@ export class TrunkThread implements Line {
   setSwitches(switches: Switches): void {
     this.switches = switches;
     this.post({ type: "switches", switches });
+  }
+
+  ask(ticket: number, errand: Errand): void {
+    this.post({ type: "ask", ticket, errand });
   }
 
   hangUp(): void {

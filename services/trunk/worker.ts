@@ -25,6 +25,8 @@ self.onmessage = ({ data }: MessageEvent<ToThread>): void => {
     tell({ type: "pong" });
   } else if (data.type === "switches") {
     call?.setSwitches(data.switches);
+  } else if (data.type === "ask") {
+    call?.ask(data.ticket, data.errand);
   } else {
     call?.hangUp();
     call = null;

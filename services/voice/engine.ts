@@ -1,6 +1,7 @@
 import type { AudioInput, AudioOutput } from "../../hal/audio/device.ts";
 import { soundOf } from "../audio/cues.ts";
 import { Feeder, RESTING_PERIOD_MS } from "../audio/feeder.ts";
+import { LevelMeter } from "../audio/level-meter.ts";
 import { Loudspeaker } from "../audio/loudspeaker.ts";
 import { MissedMessages } from "../audio/missed-messages.ts";
 import { parseVoice } from "../audio/voice-packet.ts";
@@ -64,6 +65,7 @@ export class VoiceEngine {
   private readonly allStrangers = new TokenBucket(ALL_STRANGERS_RATE);
   private readonly feeder: Feeder;
   private readonly news: News;
+  private readonly meter = new LevelMeter((level) => this.news.tell({ type: "output-level", level }));
   /** Whether each suggested address is from the settings. */
   private readonly hints = new Map<Address, boolean>();
   private settings: VoiceSettings;
@@ -113,6 +115,7 @@ export class VoiceEngine {
     this.chat = new Chat({ ...options, link, group });
     this.loudspeaker = new Loudspeaker(switchboard.listener, this.missed, this.announcements.inbox);
     this.presses = new Presses({ ...options, self: link.self, switchboard, loudspeaker: this.loudspeaker });
+    this.presses.setGain(intent.gainDb);
     this.feeder = new Feeder(options.output, {
       isAtRest: () => this.loudspeaker.isAtRest,
       isRunningDry: () => switchboard.listener.isRunningDry,
@@ -239,6 +242,7 @@ export class VoiceEngine {
       else this.missed.stopReplay();
     }
     this.intent = intent;
+    this.presses.setGain(intent.gainDb);
     // The talk ends before a change of channel, and begins after one.
     if (changed) this.presses.end(now, choices.muted);
     this.group.choose(now, { ...choices, priority: this.settings.priority });
@@ -252,6 +256,7 @@ export class VoiceEngine {
     const { volume, choices } = this.intent;
     const hasSound = this.loudspeaker.render(now, frame, { volume, away: choices.away ?? false, silent });
     this.presses.notePlayed(frame, hasSound);
+    if (this.settings.metered) this.meter.add(frame);
     if (!this.rested || !this.loudspeaker.isAtRest) this.tellWhatIsHeard();
     this.rested = this.loudspeaker.isAtRest;
   }

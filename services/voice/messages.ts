@@ -34,6 +34,10 @@ export interface VoiceSettings {
   readonly voiceThreshold: number | null;
   readonly handshakeRate: Rate;
   readonly signalRate: Rate;
+  /** No other station can be reached, and a private call is for someone behind the trunk. */
+  readonly solo?: boolean;
+  /** Whether to report the speaker's level. */
+  readonly metered?: boolean;
 }
 
 export interface Press {
@@ -68,9 +72,9 @@ export interface ChatLine {
   readonly text: string;
 }
 
-/** What passes between the engine and this station's trunk. `bytes` are a voice packet, and `from` is its mixer. */
+/** What passes between the engine and this station's trunk. `bytes` are a voice packet, `from` is its mixer, and `to` a callee. */
 export type ToTrunk =
-  | { readonly type: "voice"; readonly from: StationId; readonly bytes: Uint8Array }
+  | { readonly type: "voice"; readonly from: StationId; readonly to?: StationId; readonly bytes: Uint8Array }
   | ({ readonly type: "text" } & Omit<ChatLine, "id">);
 export type FromTrunk = { readonly type: "voice"; readonly bytes: Uint8Array } | ({ readonly type: "text" } & ChatLine);
 
@@ -78,6 +82,7 @@ export type FromTrunk = { readonly type: "voice"; readonly bytes: Uint8Array } |
 export interface Intent {
   readonly choices: Omit<Choices, "priority">;
   readonly volume: number;
+  readonly gainDb: number;
   readonly press: Press | null;
   /** Each new serial sounds its cue once. */
   readonly cue: { readonly serial: number; readonly kind: Cue } | null;
@@ -121,6 +126,7 @@ export type VoiceEvent =
   | { readonly type: "self-tested"; readonly serial: number; readonly result: SelfTestResult }
   | { readonly type: "text"; readonly line: ChatLine; readonly remote: boolean }
   | { readonly type: "level"; readonly level: number }
+  | { readonly type: "output-level"; readonly level: number }
   | { readonly type: "voice"; readonly speaking: boolean }
   /** `takenBy` is the mixer, standby or callee that acknowledged the end, or null if none did. */
   | { readonly type: "talk-ended"; readonly takenBy: StationId | null }

@@ -77,6 +77,10 @@ export class Presses {
     this.capture.enhancer = enhances ? new Enhancer(this.options.speex, cancelsEcho) : null;
   }
 
+  setGain(gainDb: number): void {
+    this.talker.gain = 10 ** (gainDb / 20);
+  }
+
   notePlayed(frame: Float32Array, hasSound: boolean): void {
     if (hasSound) this.activation?.noteOwnSound();
     this.capture.enhancer?.notePlayed(frame);

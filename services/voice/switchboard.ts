@@ -44,6 +44,7 @@ export class Switchboard {
   private readonly reports: LossReports;
   private readonly sender: Sender;
   private readonly bitrate: number;
+  private readonly solo: boolean;
   private readonly ackedAt = new Map<StationId, number>();
   private seats: Seats = new Map();
   private seated: { members: unknown; rulings: unknown; profile?: Profile } = EMPTY_ROSTER;
@@ -55,6 +56,7 @@ export class Switchboard {
   ) {
     const onTalkEnd = (takenBy: StationId | null): void => emit({ type: "talk-ended", takenBy });
     this.bitrate = settings.bitrate;
+    this.solo = settings.solo ?? false;
     this.reports = new LossReports(link);
     this.sender = new Sender(link, this.reports);
     const offer = (now: number, to: StationId, packet: VoicePacket): boolean => this.offer(now, to, packet);
@@ -157,6 +159,11 @@ export class Switchboard {
 
   private offer(now: number, to: StationId, packet: VoicePacket): boolean {
     if (to === this.link.self) return this.onVoice(now, to, packet);
+    if (packet.kind === "call" && this.solo) {
+      this.trunks.whisper(to, packet);
+      this.onAck(to, { talk: packet.stream, sequence: sequenceAfter(packet) });
+      return true;
+    }
     if (packet.kind === "call") {
       const callee = this.seats.get(to);
       // It counts as sent, and is never acknowledged.

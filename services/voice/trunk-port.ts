@@ -38,6 +38,12 @@ export class TrunkPort {
     this.uplink.flush(now, route);
   }
 
+  /** For a solo station, which has no house to keep a private call in. */
+  whisper(to: StationId, packet: VoicePacket): void {
+    const { self, toTrunk } = this.options;
+    toTrunk({ type: "voice", from: self, to, bytes: packVoice(packet) });
+  }
+
   /** Serves those of the mixer's `listeners` that are trunks. */
   distribute(packet: VoicePacket, listeners: readonly StationId[]): void {
     const { self, sender } = this.options;

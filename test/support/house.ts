@@ -62,17 +62,21 @@ class SimulatedStation {
 
   start() {
     const { house, settings, stored, id } = this;
-    const { name, channel, "audio.volume": volume, "group.passphrase": passphrase } = settings;
+    const { solo = false, metered, name, channel, "audio.volume": volume, "group.passphrase": passphrase } = settings;
     const clock = house.clockOf(this);
     this.board = new VirtualBoard(wiringOf(settings), clock);
     const fitted = { buttonMode: settings["button.mode"], relay: this.board.hasRelay ? "off" : "absent" };
     if (this.keyring === undefined)
       this.keyring = passphrase === "" ? null : keyringOf(createHash("sha256").update(passphrase).digest());
     const state = initialState(
-      { id, name, channel, volume, paired: this.keyring !== null, ...fitted, ...stored },
+      { id, name, channel, volume, solo, paired: this.keyring !== null, ...fitted, ...stored },
       stored.rulings,
     );
-    const intercom = new Intercom(state, (request) => new Promise((answer) => this.request(request, answer)));
+    const intercom = new Intercom(
+      state,
+      (request) => new Promise((answer) => this.request(request, answer)),
+      (request) => this.keeper.ask(request),
+    );
     intercom.watch(({ preferences, group }) => Object.assign(stored, { preferences, rulings: group.roster.rulings }));
     // A station that is adding others searches by mDNS.
     intercom.watch(({ membership }, previous) => {
@@ -85,7 +89,7 @@ class SimulatedStation {
     this.engine = new VoiceEngine(0, {
       identity: this.identity,
       keyring: this.keyring,
-      settings: voiceSettingsOf(settings),
+      settings: { ...voiceSettingsOf(settings), solo, metered },
       intent: intentOf(state),
       rulings: stored.rulings,
       opus: countingOpus(opus, this.work),

@@ -15,7 +15,10 @@ const Server: v.GenericSchema<unknown, ServerView> = v.object({
   transport: v.picklist(["udp", "tcp"]),
   channels: v.array(v.object({ id: number, name: text, depth: number, path: text })),
   users: v.array(
-    v.object({ session: number, name: text, channel: number, muted: flag, deafened: flag, recording: flag }),
+    v.object({
+      ...{ session: number, id: text, name: text, channel: number },
+      ...{ muted: flag, deafened: flag, selfMuted: flag, silenced: flag, recording: flag },
+    }),
   ),
 });
 

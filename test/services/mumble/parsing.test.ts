@@ -112,7 +112,7 @@ test("a path is found in any case, with or without the root, and a loop of chann
     take({ type: "userState", session: 1, channel: 2 });
     client.advance(1000);
     expect(client.isPlaced).toBe(true);
-    expect(client.view.channels.map((channel) => channel.path)).toEqual(["Acme", "Barn", "Farm", "Farm/Barn"]);
+    expect(client.view(String).channels.map((channel) => channel.path)).toEqual(["Acme", "Barn", "Farm", "Farm/Barn"]);
   }
 });
 
@@ -143,7 +143,7 @@ test("whatever a server sends is taken, or ends the stay with a worded fault", (
         client.receiveDatagram(1, body);
         client.advance(1);
       }
-      expect(client.view.channels.length).toBeLessThan(20);
+      expect(client.view(String).channels.length).toBeLessThan(20);
     } catch (error) {
       expect(error).toBeInstanceOf(ConnectionFault);
     }

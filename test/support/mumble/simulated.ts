@@ -35,12 +35,15 @@ export function fitTrunk(station, server, settings = {}) {
       });
     },
     setSwitches: (switches) => station.trunk?.setSwitches(switches),
+    ask: (ticket, errand) => station.trunk.ask(ticket, errand),
     hangUp: () => station.trunk.hangUp(),
   };
   const keeper = new Keeper(station.intercom, line, clock);
+  station.keeper = keeper;
+  station.intercom.watch((state, previous) => state.preferences === previous.preferences || station.setTrunk({}));
   station.setTrunk = (changes) => {
     station.settings = withDefaults({ ...station.settings, ...changes });
-    keeper.configure(trunkSettingsOf(station.settings));
+    keeper.configure(trunkSettingsOf(station.settings, station.intercom.state));
   };
   station.setTrunk({ "mumble.url": URL, ...settings });
 }

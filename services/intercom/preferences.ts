@@ -1,0 +1,16 @@
+import { MAX_BLOCKS } from "../group/schemas.ts";
+import type { StationId } from "../link/keys.ts";
+import { conflict, type Outcome } from "./outcome.ts";
+import type { Preferences, State } from "./state.ts";
+
+export function prefer(state: State, changes: Partial<Preferences>): Outcome {
+  const preferences = { ...state.preferences, ...changes };
+  return { state: Bun.deepEquals(preferences, state.preferences) ? state : { ...state, preferences } };
+}
+
+export function setBlocked(state: State, id: StationId, blocked: boolean): Outcome {
+  const list = state.preferences.blocked;
+  if (list.includes(id) === blocked) return { state };
+  if (blocked && list.length >= MAX_BLOCKS) return conflict(state, `at most ${MAX_BLOCKS} stations can be blocked`);
+  return prefer(state, { blocked: blocked ? [...list, id] : list.filter((each) => each !== id) });
+}
