@@ -12,7 +12,9 @@ export interface Arguments {
   readonly flags: Readonly<Record<string, string>>;
 }
 
-/** Every flag takes a value, as `--name value` or `--name=value`. */
+const SWITCHES = ["test-tone", "list-devices"];
+
+/** Every flag but a switch takes a value, as `--name value` or `--name=value`. */
 export function parseArguments(argv: readonly string[]): Arguments {
   const words: string[] = [];
   const flags = new Map<string, string>();
@@ -22,10 +24,11 @@ export function parseArguments(argv: readonly string[]): Arguments {
       words.push(argv[index]);
       continue;
     }
-    if (attached === undefined && (argv.at(index + 1) ?? "--").startsWith("--")) {
+    const value = attached ?? (SWITCHES.includes(name) ? "true" : undefined);
+    if (value === undefined && (argv.at(index + 1) ?? "--").startsWith("--")) {
       throw new UsageError(`--${name} needs a value`);
     }
-    flags.set(name, attached ?? argv[++index]);
+    flags.set(name, value ?? argv[++index]);
   }
   return { words, flags: Object.fromEntries(flags) };
 }

@@ -17,20 +17,20 @@ export function standardLogbook(threshold: LogLevel): Logbook {
   return new Logbook(threshold, (line) => void process.stderr.write(line));
 }
 
-/** `keep` runs stations until `ended`. Resolves with the exit code. */
+/** `keep` runs stations until `ended`, which a signal or `quit` brings about. Resolves with the exit code. */
 export async function inForeground(
   logbook: Logbook,
-  keep: (surroundings: Surroundings, ended: Promise<number>) => Promise<void>,
+  keep: (surroundings: Surroundings, ended: Promise<number>, quit: () => void) => Promise<void>,
 ): Promise<number> {
   const { log } = logbook;
   const { promise: ended, resolve: end } = Promise.withResolvers<number>();
-  const onSignal = (): void => {
+  const quit = (): void => {
     notifySystemd("STOPPING=1");
     end(0);
     // In case the start, or the card that we save to, hangs.
     setTimeout(() => process.exit(EXIT_FAILED), STOP_MS);
   };
-  for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, onSignal);
+  for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, quit);
   const onCrash = (cause: string): void => {
     log("error", "the audio thread failed", { cause });
     end(EXIT_FAILED);
@@ -43,7 +43,7 @@ export async function inForeground(
   };
   feedWatchdog(async () => (await current?.voice.isRunning()) ?? false);
   try {
-    await keep({ logbook, createBoard: boardFor, onCrash, onStarted }, ended);
+    await keep({ logbook, createBoard: boardFor, onCrash, onStarted }, ended, quit);
     log("info", "station stopped");
     return ended;
   } catch (error) {

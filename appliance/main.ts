@@ -6,6 +6,9 @@ import { type Arguments, EXIT_BAD_INPUT, EXIT_FAILED, parseArguments, UsageError
 const USAGE = `Holler, a push-to-talk intercom
 
   holler run [--config FILE] [--data-dir DIR]   Run one station in the foreground
+  holler talk [--config FILE] [--data-dir DIR]  Be a station of the group, in this terminal
+  holler talk mumble://USER@HOST/CHANNEL        The same on a Mumble server; "mumble" alone takes mumble.url
+      [--input-device NAME] [--output-device NAME] [--list-devices] [--test-tone] [--log-file FILE]
   holler config check FILE                      Print the effective settings, or what is wrong
   holler config dump                            Print a starter file
   holler devices                                List the sound devices
@@ -14,11 +17,12 @@ const USAGE = `Holler, a push-to-talk intercom
   holler service, holler helper                 What systemd starts on an installed station
   holler --version
 
-Any setting is also a flag of run, doctor and config check, as in --name Kitchen --audio.volume 80.`;
+Any setting is also a flag of run, talk, doctor and config check, as in --name Kitchen --audio.volume 80.`;
 
 /** Loaded on demand, so that a command holds only its own code in memory. */
 const COMMANDS = new Map<string, () => Promise<(given: Arguments) => Promise<number>>>([
   ["run", async () => (await import("./commands/run.ts")).run],
+  ["talk", async () => (await import("./commands/talk.ts")).talk],
   ["service", async () => (await import("./commands/service.ts")).service],
   ["helper", async () => (await import("./commands/helper.ts")).helper],
   ["config", async () => (await import("./commands/config.ts")).config],

@@ -1,6 +1,7 @@
 import { X509Certificate } from "node:crypto";
 import { isIPv4 } from "node:net";
 import { parseDeviceName } from "../../hal/audio/device-name.ts";
+import { TALK_KEY } from "../../hal/keyboard/keys.ts";
 import { VOICE_NAME } from "../../services/announce/order.ts";
 import {
   labelFault,
@@ -138,6 +139,13 @@ export const fingerprint: Kind<string> = kind("a SHA-256 fingerprint of 64 hex d
 export const voice: Kind<string> = kind("a voice of espeak-ng, such as en-us or de", (text) =>
   VOICE_NAME.test(text) ? text : undefined,
 );
+
+export const talkKey: Kind<string> = kind(
+  "f1 to f12, insert, space, ctrl+space, or ctrl or alt with a letter, as in ctrl+t",
+  (text) => (TALK_KEY.test(text.toLowerCase()) ? text.toLowerCase() : undefined),
+);
+
+export const path: Kind<string> = kind("a file's path, or nothing", (text) => (text.includes("\0") ? undefined : text));
 
 export function topicPrefix(mayBeEmpty: boolean): Kind<string> {
   return kind(`up to 64 letters, digits and _ - . /${mayBeEmpty ? ", or nothing" : ""}`, (text) => {

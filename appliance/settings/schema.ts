@@ -8,7 +8,7 @@ import { OLED_TYPES } from "../../hal/display/oled.ts";
 import { LOG_LEVELS } from "../../services/common/log.ts";
 import { MAX_CHANNEL_LENGTH, MAX_NAME_LENGTH } from "../../services/common/text.ts";
 import { MAX_STATIONS } from "../../services/group/schemas.ts";
-import { BUTTON_MODES } from "../../services/intercom/state.ts";
+import { BUTTON_MODES, MAX_GAIN_DB } from "../../services/intercom/state.ts";
 import { SCHEMES } from "../../services/mqtt/broker-url.ts";
 import * as kinds from "./kinds.ts";
 
@@ -322,6 +322,37 @@ export const SCHEMA = {
   ),
   "mumble.muted": setting(boolean, false, "Whether the link only listens, so that Mumble does not hear the group."),
   "mumble.deafened": setting(boolean, false, "Whether the link carries text alone."),
+
+  "talk.key": setting(kinds.talkKey, "f4", "The push-to-talk key of holler talk. Space counts only on an empty line."),
+  "talk.mode": setting(
+    choice(["hold", "toggle"]),
+    "hold",
+    "Talk while that key is held, or from one press to the next. Where no release is reported, hold toggles too.",
+  ),
+  "talk.keyboard": setting(
+    choice(["release", "everywhere", "none"]),
+    "release",
+    "What holler talk uses a readable keyboard for: to see the key's release, to talk from any window too, or not at all.",
+  ),
+  "talk.gain_db": setting(
+    integer(-MAX_GAIN_DB, MAX_GAIN_DB),
+    0,
+    "Added to your voice in holler talk, until its gain keys change that.",
+  ),
+  "talk.max_events": setting(
+    integer(50, 100_000),
+    1000,
+    "How many events and messages holler talk keeps on its screen's log.",
+  ),
+  "talk.log_file": setting(kinds.path, "", "Where holler talk logs. Empty means talk.log in the data directory.", {
+    fileOnly: true,
+  }),
+  "talk.certificate": setting(
+    kinds.path,
+    "",
+    "A PEM file with your Mumble certificate and its key. With none, holler talk makes one.",
+    { fileOnly: true },
+  ),
 
   "log.level": setting(
     choice(LOG_LEVELS),

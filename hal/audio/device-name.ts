@@ -1,4 +1,4 @@
-const CARD_FORMS = ["auto", "card:NAME", "alsa:NAME"];
+export const CARD_FORMS = ["auto", "card:NAME", "alsa:NAME"];
 export const INPUT_FORMS: readonly string[] = [...CARD_FORMS, "pipe:PATH", "wav:PATH", "tone", "none"];
 export const OUTPUT_FORMS: readonly string[] = [...CARD_FORMS, "pipe:PATH", "wav:PATH", "none"];
 

@@ -2,6 +2,8 @@ import { CString, type Pointer, read } from "bun:ffi";
 import { messageOf } from "../../errors.ts";
 import { cString, libc } from "../../libc.ts";
 import type { StreamFormat } from "../convert.ts";
+import { CARD_FORMS, parseDeviceName } from "../device-name.ts";
+import { CardPicker } from "./card-picker.ts";
 import { alsa } from "./library.ts";
 import { type Direction, Pcm } from "./pcm.ts";
 
@@ -39,6 +41,18 @@ export function listAlsaDevices(): AlsaDevice[] {
   }
   alsa().snd_device_name_free_hint(hints);
   return devices;
+}
+
+/** As `probeAlsaDevice`, for a name from the settings. Null if that is no sound card. */
+export function probeCard(name: string, direction: Direction): StreamFormat | string | null {
+  const { kind, target = "" } = parseDeviceName(name, CARD_FORMS) ?? {};
+  try {
+    return kind
+      ? probeAlsaDevice(kind === "alsa" ? target : new CardPicker(direction, target || null).pick(), direction)
+      : null;
+  } catch (error) {
+    return messageOf(error);
+  }
 }
 
 /** The format that a station would use with the device, or why it cannot. Nothing is recorded or played. */

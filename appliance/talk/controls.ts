@@ -1,0 +1,130 @@
+import { probeCard } from "../../hal/audio/alsa/list.ts";
+import type { Direction } from "../../hal/audio/alsa/pcm.ts";
+import type { Controls } from "../../services/terminal/slash-commands.ts";
+import { event, type Line, warning } from "../../services/terminal/transcript.ts";
+import { changedKeys } from "../settings/editor.ts";
+import type { Note } from "../settings/load.ts";
+import { type Key, type Settings, settingOf } from "../settings/schema.ts";
+import type { Station } from "../station.ts";
+import type { Server } from "./server.ts";
+
+const TONE = "a test tone of 440 Hz";
+
+export function linesOfNotes(notes: readonly Note[]): Line[] {
+  return notes.map(({ where, message }) => warning(`${where}: ${message}`));
+}
+
+function describe(name: string, direction: Direction): string {
+  const format = probeCard(name, direction);
+  const isUsable = format !== null && typeof format !== "string";
+  return name === "tone" ? TONE : isUsable ? `${name}, ${format.rate} Hz, ${format.channels} ch` : name;
+}
+
+/** Keeps the station of `holler talk` in line with its settings file and with the person's choices. */
+export class TalkControls implements Controls {
+  /** Set before any control can be used. */
+  station!: Station;
+  quit = (): void => undefined;
+  private isTone = false;
+  /** The file as it was last read, while some of that waits for a reconnect. */
+  private pending: Settings | null = null;
+
+  /** `written` are the settings in force, as the file and the flags have them. */
+  constructor(
+    private written: Settings,
+    private readonly server: Server | null,
+  ) {}
+
+  /** Before the station starts, since a card in use cannot be looked at. */
+  chooseDevices(wantsTone: boolean): Line[] {
+    this.isTone = wantsTone;
+    const fallback = wantsTone ? [] : this.chooseInput(this.written);
+    const { "audio.input": input, "audio.output": output } = this.effective(this.written);
+    return [event(`Microphone: ${describe(input, "capture")}. Speaker: ${describe(output, "playback")}`), ...fallback];
+  }
+
+  /** Every change of the station's settings passes through here, also one from its web page. */
+  adapt(written: Settings): Settings {
+    this.written = written;
+    return this.effective(written);
+  }
+
+  async reload(): Promise<Line[]> {
+    const [{ station, written }, { settings, notes }] = [this, this.station.options.file.load()];
+    if (!settings) return [...linesOfNotes(notes), warning("Nothing was changed")];
+    const fallback = settings["audio.input"] === written["audio.input"] ? [] : this.chooseInput(settings);
+    const changed = changedKeys(station.settings, this.effective(settings));
+    const waiting = changed.filter((key) => this.needsReconnect(key));
+    const live = changed.filter((key) => !waiting.includes(key) && key !== "talk.certificate");
+    const held = changedKeys(written, settings).filter((key) => this.needsReconnect(key) || key === "talk.certificate");
+    this.pending = waiting.length > 0 ? settings : null;
+    await station.admin.apply({ ...settings, ...Object.fromEntries(held.map((key) => [key, written[key]])) });
+    return [
+      ...linesOfNotes(notes),
+      ...fallback,
+      ...(changed.length === 0 ? [event("The settings are unchanged")] : []),
+      ...(live.length > 0 ? [event(`Applied: ${live.join(", ")}`)] : []),
+      ...(waiting.length > 0
+        ? [warning(`These need a reconnect: ${waiting.join(", ")}. /reconnect applies them`)]
+        : []),
+      ...(changed.includes("talk.certificate") ? [warning("talk.certificate counts from the next start")] : []),
+    ];
+  }
+
+  async reconnect(): Promise<Line[]> {
+    const { station, pending, written } = this;
+    const { intercom, admin } = station;
+    if (!pending && !this.server) return [event("No setting waits for that, and a group finds itself again")];
+    this.pending = null;
+    // The page may have changed others since.
+    const keys = pending ? changedKeys(written, pending).filter((key) => this.needsReconnect(key)) : [];
+    await admin.apply({ ...written, ...Object.fromEntries(keys.map((key) => [key, pending?.[key]])) });
+    const isCalling = !this.server || intercom.state.mumble.offer?.status === "connecting";
+    const refusal = isCalling ? null : await intercom.send({ type: "connect", wanted: true });
+    return refusal
+      ? [warning(`Not done: ${refusal.message}`)]
+      : keys.length > 0
+        ? [event(`Applied: ${keys.join(", ")}`)]
+        : [];
+  }
+
+  async trust(): Promise<Line[]> {
+    const { station, server, written } = this;
+    const { unknown } = station.intercom.state.mumble;
+    if (!server) return [warning("Not done: a group's link is trusted on the web page, or by mumble.fingerprint")];
+    if (unknown === null) return [warning("Not done: no certificate was refused")];
+    if (server.configured(written)["mumble.fingerprint"] !== "")
+      return [warning("Not done: mumble.fingerprint names another certificate; change or remove it")];
+    await server.trust(station.settings["mumble.url"], unknown);
+    await station.admin.apply(written);
+    return [event("That certificate is trusted from now on")];
+  }
+
+  async setTone(on = !this.isTone): Promise<Line[]> {
+    const { written, isTone } = this;
+    const fallback = !on && isTone ? this.chooseInput(written) : [];
+    this.isTone = on || fallback.length > 0;
+    await this.station.admin.apply(written);
+    const input = this.station.settings["audio.input"];
+    return fallback.length > 0 ? fallback : [event(`Microphone: ${input === "tone" ? TONE : input}`)];
+  }
+
+  private chooseInput({ "audio.input": input }: Settings): Line[] {
+    const fault = probeCard(input, "capture");
+    this.isTone = typeof fault === "string";
+    return this.isTone ? [warning(`No microphone, so ${TONE} stands in: ${fault}. /tone tries it again`)] : [];
+  }
+
+  private effective(written: Settings): Settings {
+    const settings = this.server?.settingsFor(written) ?? written;
+    if (!this.isTone) return settings;
+    // A tone would set voice activation off for good.
+    const mode = settings["button.mode"] === "voice" ? "hold" : settings["button.mode"];
+    return { ...settings, "audio.input": "tone", "button.mode": mode };
+  }
+
+  private needsReconnect(key: Key): boolean {
+    const isIdentity = key === "group.passphrase" || (key === "name" && this.server !== null);
+    return isIdentity || ["voice", "network", "Mumble"].includes(settingOf(key).restarts ?? "");
+  }
+}

@@ -1,0 +1,103 @@
+// What a visit to a Mumble server takes from the settings and from the disk.
+import { createPrivateKey, X509Certificate } from "node:crypto";
+import { join } from "node:path";
+import * as v from "valibot";
+import { messageOf } from "../../hal/errors.ts";
+import { MAX_NAME_LENGTH, oneLine } from "../../services/common/text.ts";
+import { hostAndPort, parseServerUrl, type ServerUrl } from "../../services/mumble/url.ts";
+import { type Certificate, CertificateFile } from "../../services/storage/certificate.ts";
+import { StoredFile } from "../../services/storage/stored-file.ts";
+import { UsageError } from "../arguments.ts";
+import type { SettingsFile } from "../settings/file.ts";
+import { readBounded } from "../settings/load.ts";
+import { KEYS, type Key, type Settings, settingOf } from "../settings/schema.ts";
+
+const Trusted = v.object({
+  servers: v.array(v.object({ address: v.string(), fingerprint: v.pipe(v.string(), v.regex(/^[0-9a-f]{64}$/)) })),
+});
+type Trusted = v.InferOutput<typeof Trusted>;
+
+/** These concern a group or a page, and a solo station has neither. */
+const UNUSED = KEYS.filter((key) =>
+  /^(channel$|(group|mixer|network|limits|web|mqtt)\.|mumble\.(channel|muted|deafened))/.test(key),
+);
+const FOR_ONE_SERVER: readonly Key[] = ["mumble.fingerprint", "mumble.ca", "mumble.tokens"];
+
+function parsed(url: string): ServerUrl | null {
+  try {
+    return parseServerUrl(url);
+  } catch {
+    return null;
+  }
+}
+
+function addressOf(url: string): string | null {
+  const server = parsed(url);
+  return server && hostAndPort(server);
+}
+
+function defaultsOf(keys: readonly Key[]): Partial<Settings> {
+  return Object.fromEntries(keys.map((key) => [key, settingOf(key).fallback]));
+}
+
+/** Throws if it cannot be used. The error quotes nothing of the file. */
+export function readCertificate(path: string): Certificate | null {
+  if (path === "") return null;
+  let pem: string;
+  try {
+    pem = Buffer.from(readBounded(path)).toString();
+  } catch (error) {
+    throw new UsageError(`talk.certificate cannot be read: ${messageOf(error)}`);
+  }
+  try {
+    const key = `${createPrivateKey(pem).export({ type: "pkcs8", format: "pem" })}`;
+    return v.parse(CertificateFile, { cert: `${new X509Certificate(pem)}`, key });
+  } catch {
+    throw new UsageError("talk.certificate must be in PEM, with a certificate and its own key, and no password");
+  }
+}
+
+export class Server {
+  /** Apart from the group's, so that a visit changes nothing of the station in the same directory. */
+  readonly dataDirectory: string;
+  private readonly store: StoredFile<Trusted>;
+  private trusted: Trusted["servers"] = [];
+
+  /** `url` is from the command line, or empty. */
+  constructor(
+    private readonly url: string,
+    private readonly file: SettingsFile,
+    dataDirectory: string,
+    onFault: (fault: string) => void,
+  ) {
+    this.dataDirectory = join(dataDirectory, "mumble");
+    const path = join(this.dataDirectory, "servers.json");
+    this.store = new StoredFile(path, Trusted, (fault) => void (fault && onFault(`${path} ${fault}`)));
+  }
+
+  async load(): Promise<void> {
+    this.trusted = (await this.store.load())?.servers ?? [];
+  }
+
+  /** The settings without any fingerprint that was trusted by hand. The tokens for one server are not shown to another. */
+  configured(written: Settings): Settings {
+    const url = this.url || written["mumble.url"];
+    const isAnother = written["mumble.url"] !== "" && addressOf(written["mumble.url"]) !== addressOf(url);
+    const foreign = isAnother ? FOR_ONE_SERVER.filter((key) => !this.file.hasFlag(key)) : [];
+    const name = oneLine(parsed(url)?.username ?? "", MAX_NAME_LENGTH) || written.name;
+    return { ...written, ...defaultsOf([...UNUSED, ...foreign]), "mumble.url": url, name };
+  }
+
+  settingsFor(written: Settings): Settings {
+    const settings = this.configured(written);
+    const known = this.trusted.find(({ address }) => address === addressOf(settings["mumble.url"]));
+    return { ...settings, "mumble.fingerprint": settings["mumble.fingerprint"] || (known?.fingerprint ?? "") };
+  }
+
+  async trust(url: string, fingerprint: string): Promise<void> {
+    const address = addressOf(url) ?? "";
+    this.trusted = [...this.trusted.filter((each) => each.address !== address), { address, fingerprint }];
+    this.store.save({ servers: this.trusted });
+    await this.store.flush();
+  }
+}

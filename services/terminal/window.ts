@@ -1,0 +1,64 @@
+import { matchesKey, ProcessTerminal, TuiAltScreen } from "@earendil-works/pi-tui";
+
+const [REPORT_FOCUS, STOP_REPORTING_FOCUS] = ["\x1b[?1004h", "\x1b[?1004l"];
+/** Long enough for the release of the key that quit, which would otherwise be typed into the shell. */
+const DRAIN_MS = 300;
+
+export interface Content {
+  render(width: number, height: number): string[];
+  handleInput(data: string): void;
+}
+
+/** Hands all input to us, since the library's own keys are for a view that scrolls. It also tells of a loss of focus. */
+class Keyboard extends ProcessTerminal {
+  constructor(private readonly onData: (data: string) => void) {
+    super();
+  }
+
+  override start(_: unknown, onResize: () => void): void {
+    super.start(this.onData, onResize);
+    this.write(REPORT_FOCUS);
+  }
+
+  override stop(): void {
+    this.write(STOP_REPORTING_FOCUS);
+    super.stop();
+  }
+
+  override restoreOnExit(before: string, after: string): void {
+    super.restoreOnExit(before + STOP_REPORTING_FOCUS, after);
+  }
+}
+
+/** Takes over the process's terminal until `close`, or until the process exits in any other way. */
+export class Window {
+  private readonly terminal: Keyboard;
+  private readonly tui: TuiAltScreen;
+
+  constructor(content: Content) {
+    this.terminal = new Keyboard((data) => {
+      content.handleInput(data);
+      if (matchesKey(data, "ctrl+l")) this.tui.requestRender(true);
+    });
+    // The mouse stays with the terminal, so that text can be selected and links opened.
+    this.tui = new TuiAltScreen(this.terminal, false, undefined, { mouse: false });
+    this.tui.setLayoutRoot({
+      render: (width) => content.render(width, this.terminal.rows),
+      invalidate: () => undefined,
+    });
+    this.tui.start();
+  }
+
+  get reportsReleases(): boolean {
+    return this.terminal.kittyProtocolActive;
+  }
+
+  redraw(): void {
+    this.tui.requestRender();
+  }
+
+  async close(): Promise<void> {
+    await this.terminal.drainInput(DRAIN_MS);
+    this.tui.stop({ preserveScreen: true });
+  }
+}
