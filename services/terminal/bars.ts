@@ -2,9 +2,9 @@
 import { visibleWidth } from "@earendil-works/pi-tui";
 import { printable } from "../common/text.ts";
 import { trunkIn } from "../group/trunks.ts";
-import { isOnServer } from "../intercom/solo.ts";
+import { isOnServer, soloSpeechBar } from "../intercom/solo.ts";
 import { nameOf, type State } from "../intercom/state.ts";
-import { buttonTarget } from "../intercom/talk.ts";
+import { buttonTarget, rulingBar } from "../intercom/talk.ts";
 import { isTest } from "../voice/messages.ts";
 import { apart, bold, dim, green, inverse, keyLabel, longestOf, red, type Style, yellow } from "./style.ts";
 import type { Row } from "./tree.ts";
@@ -69,6 +69,7 @@ function talkForms(state: State, { key, holds }: KeyHint): string[] {
     return forms.map((form) => red(inverse(bold(` ${form} `))));
   }
   if (preferences.muted) return [yellow("Muted: /mute"), yellow("Muted")];
+  if (state.solo ? soloSpeechBar(state) : rulingBar(state)) return [yellow("Cannot talk")];
   const [label, target] = [keyLabel(key), buttonTarget(state)];
   const verb = target ? `call ${printable(target.name)}` : "talk";
   if (buttonMode === "voice") return [`Speak, or ${label}, to ${verb}`, `Speak to ${verb}`];

@@ -5,7 +5,7 @@ import type { Line } from "./transcript.ts";
 
 export function helpLines({ key, holds }: KeyHint): Line[] {
   const commands = Object.entries(SLASH_COMMANDS).flatMap(([name, { takes, help }]) =>
-    help ? [[`/${name} ${takes ?? ""}`, help]] : [],
+    help ? [[`/${name} ${takes ?? ""}`.trim(), help]] : [],
   );
   const keys = [
     ["PEER", "A name in any letter case, or an id"],
@@ -14,8 +14,8 @@ export function helpLines({ key, holds }: KeyHint): Line[] {
     ["Tab", "Complete. On an empty line, as F2: the tree, where Enter joins or calls"],
     ["F5 F6, F7 F8", "Gain, and volume, down and up"],
     ["Up Down", "Earlier lines"],
-    ["PgUp PgDn", "Scroll this log"],
     ["Esc, Ctrl+C", "Quit"],
+    ["PgUp PgDn", "Scroll, as to the top of this list"],
   ];
   return [...commands, ...keys].map(([term, text]) => ({ kind: "help", term, text }));
 }

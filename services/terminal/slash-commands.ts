@@ -1,4 +1,4 @@
-import { quote, truthOf } from "../common/text.ts";
+import { fold, quote, truthOf } from "../common/text.ts";
 import type { RulingKind } from "../group/schemas.ts";
 import type { Command } from "../intercom/commands.ts";
 import type { Intercom } from "../intercom/intercom.ts";
@@ -63,13 +63,22 @@ function dial(help: string, [min, max]: [number, number], command: (value: numbe
   };
 }
 
+/** As the peer spells it, whatever was typed. */
+function nameIn({ rows }: Context, peer: string): string {
+  const people = rows().filter(({ kind }) => kind === "person");
+  const [byId, byName] = (["id", "name"] as const).map((key) => people.find((row) => fold(row[key]) === fold(peer)));
+  return (byId ?? byName)?.name ?? peer;
+}
+
 /** A group logs its own rulings, and a server only those in our channel. */
 function ruling(help: string, kind: RulingKind, active: boolean, done: string): SlashCommand {
   return {
     takes: "PEER",
     help,
-    run: (context, peer) =>
-      send(context, { type: "moderate", kind, peer, active }, ({ solo }) => (solo ? `You ${done} ${peer}` : null)),
+    run(context, peer): Promise<Line[]> {
+      const told = `You ${done} ${nameIn(context, peer)}`;
+      return send(context, { type: "moderate", kind, peer, active }, ({ solo }) => (solo ? told : null));
+    },
   };
 }
 
@@ -78,7 +87,7 @@ function block(help: string, blocked: boolean): SlashCommand {
   return {
     takes: "PEER",
     help,
-    run: (context, peer) => send(context, { type: "block", peer, blocked }, () => done(peer)),
+    run: (context, peer) => send(context, { type: "block", peer, blocked }, () => done(nameIn(context, peer))),
   };
 }
 

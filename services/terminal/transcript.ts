@@ -1,6 +1,6 @@
 import { visibleWidth, wrapTextWithAnsi } from "@earendil-works/pi-tui";
 import { printable } from "../common/text.ts";
-import { bold, cyan, dim, type Style, yellow } from "./style.ts";
+import { bold, cyan, dim, fit, type Style, yellow } from "./style.ts";
 
 export type Line =
   | { readonly kind: "event" | "warning"; readonly text: string }
@@ -26,15 +26,21 @@ function textOf({ line, count }: Entry): [mark: string, text: string] {
     const style: Style = line.own ? cyan : bold;
     return ["", `${style(`<${printable(line.name)}>`)} ${text}`];
   }
-  if (line.kind === "help") return ["", `${bold(`${line.term} `.padEnd(TERM_WIDTH))}${text}`];
+  if (line.kind === "help") return ["", `${bold(line.term)}  ${text}`];
   const told = count > 1 ? `${text} (${count} times)` : text;
   return line.kind === "warning" ? [yellow("! "), yellow(told)] : [dim("* "), told];
 }
 
+function inColumns(term: string, text: string, width: number): string[] {
+  const rows = wrapTextWithAnsi(text, width - TERM_WIDTH);
+  return rows.map((row, index) => fit(index === 0 ? bold(term) : "", TERM_WIDTH) + row);
+}
+
 /** Further rows are indented, so that no message can pass for a line of its own. */
 function rowsOf(entry: Entry, width: number): string[] {
+  if (entry.line.kind === "help" && width >= TIMED_WIDTH) return inColumns(entry.line.term, entry.line.text, width);
   const [mark, text] = textOf(entry);
-  const time = width >= TIMED_WIDTH && entry.line.kind !== "help" ? `${dim(entry.time)} ` : "";
+  const time = width >= TIMED_WIDTH ? `${dim(entry.time)} ` : "";
   const indent = visibleWidth(time) + 2;
   const [first = "", ...rest] = wrapTextWithAnsi(`${mark}${text}`, Math.max(1, width - indent));
   return [`${time}${first}`, ...rest.map((row) => `${" ".repeat(indent)}${row}`)];

@@ -47,13 +47,17 @@ export class StationProcess {
     return join(this.folder, "holler.toml");
   }
 
-  /** With `keepFile`, it starts from the settings file as it is. */
-  spawn(keepFile = false) {
+  /** Writes the settings file, unless `keepFile`. Returns the flags that name it and the data directory. */
+  prepare(keepFile = false) {
     const [config, data] = [this.config, join(this.folder, "data")];
     mkdirSync(this.folder, { recursive: true });
     const lines = Object.entries(this.settings).map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`);
     if (!keepFile) writeFileSync(config, lines.join(""));
-    return this.launch(["run", "--config", config, "--data-dir", data]);
+    return ["--config", config, "--data-dir", data];
+  }
+
+  spawn(keepFile = false) {
+    return this.launch(["run", ...this.prepare(keepFile)]);
   }
 
   launch(words) {

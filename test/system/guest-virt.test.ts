@@ -284,6 +284,42 @@ test("the doctor tells a user who may not open the devices which groups to join"
   expect(await asUser("--board desktop --audio.input auto")).toMatch(/→ Add this user to the audio group/);
 });
 
+test("holler talk on the console is on the air while a key of a USB keyboard is down", async () => {
+  const key = (data, down) =>
+    guest.qemu.qmp("input-send-event", { events: [{ type: "key", data: { down, key: { type: "qcode", data } } }] });
+  const shows = (text) =>
+    eventually(async () => (await Bun.sleep(300)) ?? (await guest.mustRun("cat /dev/vcs1")).includes(text), 120_000);
+  const plug = async () => {
+    await guest.qemu.qmp("device_add", { driver: "usb-kbd", id: "keyboard" });
+    await guest.until("ls /dev/input/event*");
+  };
+  await writeSettings(guest, { board: "desktop", "audio.input": "tone", "audio.output": "none" });
+  await plug();
+  const flags = "--config /tmp/holler.toml --data-dir /tmp/talk";
+  const job = await guest.start(`TERM=linux exec ${HOLLER_IN_GUEST} talk ${flags} </dev/tty1 >/dev/tty1`);
+  onTestFinished(() => job.stop("KILL"));
+  await shows("Hold F4 to talk");
+  await key("f4", true);
+  await shows("ON AIR");
+  await Bun.sleep(2000);
+  await shows("ON AIR");
+  await key("f4", false);
+  await shows("Hold F4 to talk");
+
+  await key("f4", true);
+  await shows("ON AIR");
+  await guest.qemu.qmp("device_del", { id: "keyboard" });
+  await shows("Press F4 to talk");
+  await plug();
+  await key("x", true);
+  await key("x", false);
+  await shows("> x");
+  await shows("Hold F4 to talk");
+  await key("esc", true);
+  await key("esc", false);
+  expect(await job.ended()).toBe(0);
+});
+
 test("a card's mixer controls are set by name", async () => {
   const values = JSON.stringify({ "No Such Control": "1", "Audio Output Volume Control Playback Switch": "off" });
   await guest.writeFile(
