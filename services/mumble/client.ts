@@ -181,11 +181,11 @@ export class MumbleClient {
     }
     if (this.directory.isStale && now >= this.relistAt) this.relist(now);
     this.tellServer(now, self);
-    this.errands.advance(now, self, () => this.messages.take(now));
+    const errandAt = this.errands.advance(now, self, () => this.messages.take(now));
     const { transport } = voice;
     const dueAt = voice.advance(now);
     if (transport !== voice.transport) this.events.onChange();
-    return Math.min(dueAt, this.pingAt, this.directory.isStale ? this.relistAt : dueAt);
+    return Math.min(dueAt, errandAt, this.pingAt, this.directory.isStale ? this.relistAt : dueAt);
   }
 
   private tellServer(now: number, { session, channel, selfMute = false, selfDeaf = false }: User): void {

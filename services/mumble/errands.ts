@@ -5,6 +5,7 @@ import { entryDenialOf, moderationDenialOf } from "./refusals.ts";
 
 /** A server ignores some requests without a word. */
 const ANSWER_MS = 5000;
+const RETRY_MS = 250;
 const MAX_WAITING = 16;
 
 export type Errand =
@@ -50,8 +51,8 @@ export class Errands {
     );
   }
 
-  /** `maySend` keeps us within the server's limit on messages. */
-  advance(now: number, self: User, maySend: () => boolean): void {
+  /** `maySend` keeps us within the server's limit on messages. Returns when it next has work. */
+  advance(now: number, self: User, maySend: () => boolean): number {
     for (let [first] = this.queue; first; [first] = this.queue) {
       const { errand, sentAt } = first;
       const other = errand.action === "move" ? undefined : this.directory.users.get(errand.session);
@@ -59,11 +60,13 @@ export class Errands {
       if (outcome !== undefined) this.finish(outcome);
       else if (sentAt !== null && now - sentAt >= ANSWER_MS) this.finish("the server did not answer");
       else {
-        if (sentAt !== null || !maySend()) return;
+        if (sentAt !== null) return sentAt + ANSWER_MS;
+        if (!maySend()) return now + RETRY_MS;
         first.sentAt = now;
         this.send(messageFor(errand, self, other));
       }
     }
+    return Number.POSITIVE_INFINITY;
   }
 
   /** Null once it is done, a reason if it cannot be, and otherwise undefined. */

@@ -125,9 +125,9 @@ describe("with a server that comes and goes", () => {
     await Bun.sleep(3000);
     expect(server.log).not.toContain("New connection");
     await terminal.enter("/reconnect");
-    await terminal.shows("connected to");
 
     const admin = await farm.visit("SuperUser");
+    await eventually(() => admin.user("Lee"));
     admin.send({ type: "userRemove", session: admin.user("Lee").session, reason: "too loud" });
     await terminal.shows(/too loud.*disconnected: \/reconnect/s);
   });
