@@ -3,6 +3,8 @@ import { matchesKey, ProcessTerminal, TuiAltScreen } from "@earendil-works/pi-tu
 const [REPORT_FOCUS, STOP_REPORTING_FOCUS] = ["\x1b[?1004h", "\x1b[?1004l"];
 /** Long enough for the release of the key that quit, which would otherwise be typed into the shell. */
 const DRAIN_MS = 300;
+/** The Linux console sends F1 to F5 as this and a letter, which the library hands over apart. */
+const CONSOLE_FUNCTION_KEY = "\x1b[[";
 
 export interface Content {
   render(width: number, height: number): string[];
@@ -11,12 +13,14 @@ export interface Content {
 
 /** Hands all input to us, since the library's own keys are for a view that scrolls. It also tells of a loss of focus. */
 class Keyboard extends ProcessTerminal {
+  private begun = "";
+
   constructor(private readonly onData: (data: string) => void) {
     super();
   }
 
   override start(_: unknown, onResize: () => void): void {
-    super.start(this.onData, onResize);
+    super.start((data) => this.take(data), onResize);
     this.write(REPORT_FOCUS);
   }
 
@@ -27,6 +31,12 @@ class Keyboard extends ProcessTerminal {
 
   override restoreOnExit(before: string, after: string): void {
     super.restoreOnExit(before + STOP_REPORTING_FOCUS, after);
+  }
+
+  private take(data: string): void {
+    const key = this.begun + data;
+    this.begun = key === CONSOLE_FUNCTION_KEY ? key : "";
+    if (this.begun === "") this.onData(key);
   }
 }
 

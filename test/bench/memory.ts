@@ -18,3 +18,12 @@ export async function reportMemory(station, step) {
   await Bun.sleep(SETTLE_MS);
   console.log(`| Memory ${step} | ${residentMegabytes(station)} MB |`);
 }
+
+/** Prints each one's share of a core during the action, and its size afterwards. */
+export async function reportCost(what, rooms, action) {
+  const [began, before] = [performance.now(), rooms.map(processorMs)];
+  await action();
+  const share = (room, index) => (100 * (processorMs(room) - before[index])) / (performance.now() - began);
+  const cells = rooms.map((room, index) => `${share(room, index).toFixed(1)}%, ${residentMegabytes(room)} MB`);
+  console.log(`| ${what} | ${cells.join(" | ")} |`);
+}

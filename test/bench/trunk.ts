@@ -8,7 +8,7 @@ import { blockUdp, goesBy, linked, SERVER_HOST } from "../support/mumble/farm.ts
 import { MumbleServer } from "../support/mumble/server.ts";
 import { eventually, LAUNCHER } from "../support/real-time.ts";
 import { agreement, SOUND_DEFAULTS } from "../support/station-process.ts";
-import { processorMs, residentMegabytes } from "./memory.ts";
+import { reportCost } from "./memory.ts";
 import { machine } from "./report.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "holler-bench-"));
@@ -18,14 +18,6 @@ const server = await MumbleServer.create(join(folder, "server"), SERVER_HOST, "1
 async function start(name, settings) {
   const room = await lan.add(name, { ...SOUND_DEFAULTS, ...settings });
   return Object.assign(room, { holler: LAUNCHER }).start();
-}
-
-async function cost(what, rooms, action) {
-  const [began, before] = [performance.now(), rooms.map(processorMs)];
-  await action();
-  const share = (room, index) => (100 * (processorMs(room) - before[index])) / (performance.now() - began);
-  const cells = rooms.map((room, index) => `${share(room, index).toFixed(1)}%, ${residentMegabytes(room)} MB`);
-  console.log(`| ${what} | ${cells.join(" | ")} |`);
 }
 
 async function timed(what, action) {
@@ -45,9 +37,9 @@ try {
   await linked([mixer, barn]);
   await Bun.sleep(60_000);
   console.log(`On ${machine()}\n| | The holder | One that stands by |`);
-  await cost("At rest", [holder, other], () => Bun.sleep(30_000));
-  await cost("Speech to Mumble", [holder, other], () => mixer.talk(READING));
-  await cost("Speech from Mumble", [holder, other], () => barn.talk(READING));
+  await reportCost("At rest", [holder, other], () => Bun.sleep(30_000));
+  await reportCost("Speech to Mumble", [holder, other], () => mixer.talk(READING));
+  await reportCost("Speech from Mumble", [holder, other], () => barn.talk(READING));
 
   const unblock = await blockUdp([holder]);
   await timed("From blocking UDP to the tunnel", () => goesBy([holder], "tcp"));

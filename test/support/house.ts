@@ -62,7 +62,7 @@ class SimulatedStation {
 
   start() {
     const { house, settings, stored, id } = this;
-    const { solo = false, metered, name, channel, "audio.volume": volume, "group.passphrase": passphrase } = settings;
+    const { solo, metered, name, channel, "audio.volume": volume, "group.passphrase": passphrase } = settings;
     const clock = house.clockOf(this);
     this.board = new VirtualBoard(wiringOf(settings), clock);
     const fitted = { buttonMode: settings["button.mode"], relay: this.board.hasRelay ? "off" : "absent" };

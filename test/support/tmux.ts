@@ -8,10 +8,24 @@ import { eventually, execute, mustRun } from "./real-time.ts";
 const SHELL = `cd "$0"; stty -g >before; echo "the shell"
 sh -c 'echo $$ >pid; exec "$@"' - "$@"; code=$?; stty -g >after; echo $code >code; mv code exit; exec cat`;
 
-class Terminal {
-  constructor(room, number) {
+export class Terminal {
+  constructor(room, number = 0) {
     this.room = room;
     this.command = ["tmux", "-u", "-f", "/dev/null", "-S", join(room.folder, `tmux${number}`)];
+  }
+
+  /** Starts `holler talk` with the room's settings, in place of its station. */
+  async open(words = [], { columns = 100, rows = 30 } = {}) {
+    const { room } = this;
+    rmSync(join(room.folder, "exit"), { force: true });
+    const talk = [...room.wrapper, ...room.holler, "talk", ...words, ...room.prepare()];
+    const session = ["new-session", "-d", "-x", `${columns}`, "-y", `${rows}`, "sh", "-c", SHELL, room.folder, ...talk];
+    await mustRun([...this.command, ...session], { env: room.env });
+    return this;
+  }
+
+  close() {
+    return execute([...this.command, "kill-server"]);
   }
 
   tmux(...words) {
@@ -80,19 +94,14 @@ class Terminal {
 
 export const CLEAN_END = { code: 0, isRestored: true, left: "" };
 
-/** Returns a function that starts `holler talk` with a room's settings, in place of its station. */
+/** Returns a function that opens a terminal for the length of a test. */
 export function terminals() {
   const opened = [];
   afterEach(async () => {
-    for (const { command } of opened.splice(0)) await execute([...command, "kill-server"]);
+    for (const terminal of opened.splice(0)) await terminal.close();
   });
-  return async (room, words = [], { columns = 100, rows = 30 } = {}) => {
-    const terminal = new Terminal(room, opened.length);
-    rmSync(join(room.folder, "exit"), { force: true });
-    opened.push(terminal);
-    const talk = [...room.wrapper, ...room.holler, "talk", ...words, ...room.prepare()];
-    const session = ["new-session", "-d", "-x", `${columns}`, "-y", `${rows}`, "sh", "-c", SHELL, room.folder, ...talk];
-    await mustRun([...terminal.command, ...session], { env: room.env });
-    return terminal;
+  return (room, words, size) => {
+    opened.push(new Terminal(room, opened.length));
+    return opened.at(-1).open(words, size);
   };
 }

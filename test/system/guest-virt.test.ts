@@ -287,8 +287,11 @@ test("the doctor tells a user who may not open the devices which groups to join"
 test("holler talk on the console is on the air while a key of a USB keyboard is down", async () => {
   const key = (data, down) =>
     guest.qemu.qmp("input-send-event", { events: [{ type: "key", data: { down, key: { type: "qcode", data } } }] });
+  const screen = async () => (await Bun.sleep(300)) ?? guest.mustRun("cat /dev/vcs1");
   const shows = (text) =>
-    eventually(async () => (await Bun.sleep(300)) ?? (await guest.mustRun("cat /dev/vcs1")).includes(text), 120_000);
+    eventually(async () => (await screen()).includes(text), 120_000).catch(async () =>
+      expect(await screen()).toContain(text),
+    );
   const plug = async () => {
     await guest.qemu.qmp("device_add", { driver: "usb-kbd", id: "keyboard" });
     await guest.until("ls /dev/input/event*");

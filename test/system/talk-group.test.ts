@@ -68,6 +68,13 @@ test("it talks, chats, moderates and quits", async () => {
   expect(log).not.toContain(PASSPHRASE);
 });
 
+test("the function keys of the Linux console are keys, not letters", async () => {
+  const terminal = await open(await farm.lan.add("Laptop"));
+  await terminal.shows("[host]");
+  await terminal.type("\x1b[[D");
+  expect(await terminal.shows("ON AIR")).toContain("A message, or /help");
+});
+
 test("every way out gives the terminal back, even in mid-speech", async () => {
   const laptop = await farm.lan.add("Laptop");
   const byKey = ["Escape", "C-c", "C-d"].map((key) => (terminal) => terminal.press(key));
