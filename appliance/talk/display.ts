@@ -34,7 +34,10 @@ export class Display {
       ...{ intercom, controls, transcript },
       clock: REAL_CLOCK,
       settings: screenSettingsOf(settings),
-      expectsReleases: () => Boolean(this.window?.reportsReleases || this.keyboard?.hasKeyboard),
+      releases: () => ({
+        terminal: this.window?.reportsReleases ?? false,
+        keyboard: this.keyboard?.hasKeyboard ?? false,
+      }),
       onChange: () => this.window?.redraw(),
     });
     this.shown = { screen, intercom, settings };

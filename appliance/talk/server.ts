@@ -82,8 +82,9 @@ export class Server {
   /** The settings without any fingerprint that was trusted by hand. The tokens for one server are not shown to another. */
   configured(written: Settings): Settings {
     const url = this.url || written["mumble.url"];
-    const isAnother = written["mumble.url"] !== "" && addressOf(written["mumble.url"]) !== addressOf(url);
-    const foreign = isAnother ? FOR_ONE_SERVER.filter((key) => !this.file.hasFlag(key)) : [];
+    const isAnother = addressOf(written["mumble.url"]) !== addressOf(url);
+    const own: readonly Key[] = written["mumble.url"] === "" ? ["mumble.tokens"] : FOR_ONE_SERVER;
+    const foreign = isAnother ? own.filter((key) => !this.file.hasFlag(key)) : [];
     const name = oneLine(parsed(url)?.username ?? "", MAX_NAME_LENGTH) || written.name;
     return { ...written, ...defaultsOf([...UNUSED, ...foreign]), "mumble.url": url, name };
   }

@@ -32,8 +32,8 @@ export interface ScreenOptions {
   readonly transcript: Transcript;
   readonly clock: Clock;
   readonly settings: ScreenSettings;
-  /** Whether the terminal or a keyboard is expected to report the talk key's release. */
-  expectsReleases(): boolean;
+  /** Which of them are expected to report the talk key's release. */
+  releases(): { readonly terminal: boolean; readonly keyboard: boolean };
   /** It should be drawn again. */
   onChange(): void;
 }
@@ -91,8 +91,9 @@ export class Screen {
   /** One key, or one paste. */
   handleInput(data: string): void {
     const key = parseKey(data);
-    const isTyping = key === "space" && this.input.text !== "" && !isKeyRelease(data);
-    if (data === FOCUS_OUT) this.talkKey.loseFocus();
+    const isOnAir = this.options.intercom.state.press !== null;
+    const isTyping = key === "space" && this.input.text !== "" && !isKeyRelease(data) && !isOnAir;
+    if (data === FOCUS_OUT) this.talkKey.loseFocus(this.options.releases().terminal);
     else if (data === FOCUS_IN || (!isTyping && this.talkKey.fromTerminal(data)) || isKeyRelease(data)) return;
     else if (!this.onAnywhere(key) && !(this.tree.hasFocus && this.onTree(key))) this.onInput(key, data);
     this.options.onChange();
@@ -128,8 +129,12 @@ export class Screen {
   }
 
   private get keyHint(): KeyHint {
-    const { options, hearsReleases } = this.talkKey;
-    return { key: options.key, holds: options.mode === "hold" && (hearsReleases || this.options.expectsReleases()) };
+    const [{ options, hearsReleases, isTypedElsewhere }, { terminal, keyboard }] = [
+      this.talkKey,
+      this.options.releases(),
+    ];
+    const isReported = hearsReleases || terminal || (keyboard && !isTypedElsewhere);
+    return { key: options.key, holds: options.mode === "hold" && isReported };
   }
 
   private get note(): string {

@@ -7,6 +7,8 @@ import { baseOf } from "../../hal/keyboard/keys.ts";
 const REPEAT_MS = 150;
 /** How far apart the terminal and the kernel may report the same stroke. */
 const SAME_STROKE_MS = 250;
+/** The same for a stroke that has had no effect yet: behind a busy tmux, a tap must not become a toggle. */
+const LATE_STROKE_MS = 2000;
 
 export interface TalkKeyOptions {
   readonly key: string;
@@ -32,6 +34,8 @@ interface Stroke {
 export class TalkKey {
   /** Whether the terminal has shown that it reports them. One that speaks the kitty protocol need not. */
   hearsReleases = false;
+  /** The key was last typed with no stroke on a keyboard of this machine, as over SSH. */
+  isTypedElsewhere = false;
   private isHeld = false;
   private typedAt = Number.NEGATIVE_INFINITY;
   private stroke: Stroke | null = null;
@@ -65,13 +69,16 @@ export class TalkKey {
       this.release();
       return;
     }
+    const { everywhere, key } = this.options;
     this.stroke = { releasedAt: null, isUsed: this.isHeld && now - this.typedAt < SAME_STROKE_MS };
-    if (this.options.everywhere && edge.isExact) this.use(this.stroke);
+    this.isTypedElsewhere = false;
+    // Space would open the microphone at every word that is typed.
+    if (everywhere && key !== "space" && edge.isExact) this.use(this.stroke);
   }
 
   /** The release would go to another window. */
-  loseFocus(): void {
-    if (this.hearsReleases && this.stroke?.releasedAt !== null) this.release();
+  loseFocus(expectsReleases: boolean): void {
+    if ((this.hearsReleases || expectsReleases) && this.stroke?.releasedAt !== null) this.release();
   }
 
   stop(): void {
@@ -80,12 +87,12 @@ export class TalkKey {
 
   private onTyped(): void {
     const [now, { stroke, microphone }] = [this.clock.now(), this];
-    if (stroke && now - (stroke.releasedAt ?? now) < SAME_STROKE_MS) {
+    if (stroke && now - (stroke.releasedAt ?? now) < (stroke.isUsed ? SAME_STROKE_MS : LATE_STROKE_MS)) {
       this.use(stroke);
       return;
     }
     const isRepeat = now - this.typedAt < REPEAT_MS;
-    [this.typedAt, this.isHeld] = [now, true];
+    [this.typedAt, this.isHeld, this.isTypedElsewhere] = [now, true, true];
     if (!microphone.isOpen() && !isRepeat) microphone.open();
     // Closing waits to see whether more repeats follow, so a key that is held keeps the microphone open.
     else if (!this.hearsReleases || this.options.mode === "toggle") this.closing.set(REPEAT_MS);

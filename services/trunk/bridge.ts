@@ -52,7 +52,7 @@ export class Bridge {
       onChange,
       onSpeech: (at, from, speech) => this.onSpeech(at, from, speech),
       onText: (_, from, text, isPrivate) => {
-        const name = `${from?.name ?? SERVER_NAME}${login.solo && from && isPrivate ? " (to you)" : ""}`;
+        const name = `${from?.name ?? SERVER_NAME}${login.solo && from && isPrivate ? " → you" : ""}`;
         toGroup({ type: "text", id: this.roll.idOf(from), name, text });
       },
     });

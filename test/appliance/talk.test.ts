@@ -43,6 +43,8 @@ test("one server's tokens and fingerprint are not used for another", () => {
   const settingsAt = (url) => new Server(url, requestFor(url).file, scratch(), () => {}).settingsFor(written);
   expect(settingsAt("mumble://Kim@one.example:64738/Barn")).toMatchObject({ name: "Kim", ...own });
   expect(settingsAt("mumble://two.example")).toMatchObject({ "mumble.tokens": [], "mumble.fingerprint": "" });
+  written["mumble.url"] = "";
+  expect(settingsAt("mumble://two.example")).toMatchObject({ ...own, "mumble.tokens": [] });
 });
 
 test("the trusted servers of format 1 are read, and kept beside a new one", async () => {

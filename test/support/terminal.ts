@@ -17,7 +17,7 @@ export const KEYS = {
 export class Terminal {
   quits = 0;
 
-  constructor(station, { limit = 1000, ...settings } = {}) {
+  constructor(station, { limit = 1000, releases = {}, ...settings } = {}) {
     this.house = station.house;
     this.transcript = new Transcript(limit, () => new Date(2030, 0, 1, 9, 41));
     this.screen = new Screen({
@@ -26,7 +26,7 @@ export class Terminal {
       transcript: this.transcript,
       clock: station.house.clockOf(station),
       settings: { key: "f4", mode: "hold", everywhere: false, channels: [], ...settings },
-      expectsReleases: () => false,
+      releases: () => releases,
       onChange: () => {},
     });
   }

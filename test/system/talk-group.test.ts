@@ -68,11 +68,17 @@ test("it talks, chats, moderates and quits", async () => {
   expect(log).not.toContain(PASSPHRASE);
 });
 
-test("the function keys of the Linux console are keys, not letters", async () => {
+test("the Linux console's F4, a paste with no end and a double Esc are understood", async () => {
   const terminal = await open(await farm.lan.add("Laptop"));
   await terminal.shows("[host]");
   await terminal.type("\x1b[[D");
   expect(await terminal.shows("ON AIR")).toContain("A message, or /help");
+  await terminal.type("\x1b[200~half");
+  await terminal.shows("> half");
+  await terminal.press("F4");
+  await terminal.hides("ON AIR");
+  await terminal.type("\x1b\x1b");
+  expect(await terminal.ended()).toEqual(CLEAN_END);
 });
 
 test("every way out gives the terminal back, even in mid-speech", async () => {

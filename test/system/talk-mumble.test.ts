@@ -50,7 +50,7 @@ describe.each(["1.3", "1.5"])("with a server of release %s", (release) => {
     ann.send({ type: "textMessage", channels: [CHANNELS.Barn], html: "<i>hello</i> &#27;[2J" });
     await terminal.shows(/<Lee> 1 < 2.*<Ann> hello/s);
     bob.send({ type: "textMessage", sessions: [bob.user("Lee").session], html: "psst" });
-    await terminal.shows("<Bob (to you)> psst");
+    await terminal.shows("<Bob → you> psst");
 
     await terminal.enter("/call bob");
     await terminal.shows("F4 to call Bob");

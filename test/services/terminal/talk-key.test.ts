@@ -61,7 +61,7 @@ test("a keyboard ends a talk, whichever tells of the stroke first, but starts no
   const { play } = await talking();
   expect([await play("keyDown", 5, "f4", 500, ...repeats("f4", 20)), await play("keyUp")]).toEqual([true, false]);
   expect([await play("f4", 5, "keyDown", 500, ...repeats("f4", 20)), await play("keyUp")]).toEqual([true, false]);
-  expect(await play("keyDown", 20, "keyUp", 50, "f4")).toBe(false);
+  expect(await play("keyDown", 20, "keyUp", 600, "f4")).toBe(false);
   expect([await play("keyDown"), await play("keyUp")]).toEqual([false, false]);
 });
 
@@ -70,10 +70,22 @@ test("if it is to work everywhere, the keyboard alone talks, without other modif
   expect([await play("keyDown", FOCUS_OUT), await play("keyUp"), await play("shifted")]).toEqual([true, false, false]);
 });
 
-test("Space talks only on an empty line", async () => {
-  const { terminal, play } = await talking({ key: "space" });
-  expect([await play(" "), await play(" "), await play("a", " ", "b")]).toEqual([true, false, false]);
-  expect(terminal.input).toBe("a b");
+test("the bar stops saying Hold when the key is typed on another machine's keyboard", async () => {
+  const { terminal, play } = await talking({ releases: { keyboard: true } });
+  expect(terminal.text()).toContain("Hold F4");
+  expect([await play("f4"), await play("f4"), terminal.text().includes("Press F4")]).toEqual([true, false, true]);
+  expect([await play("keyDown", "f4", "keyUp"), terminal.text().includes("Hold F4")]).toEqual([false, true]);
+});
+
+test("the loss of the focus ends the very first press too", async () => {
+  const { play } = await talking({ releases: { terminal: true } });
+  expect(await play("f4Down", 200, FOCUS_OUT)).toBe(false);
+});
+
+test("Space talks only on an empty line, in this window, and always stops", async () => {
+  const { terminal, play } = await talking({ key: "space", everywhere: true });
+  expect([await play(" "), await play("a", " "), await play(" ", "b")]).toEqual([true, false, false]);
+  expect([terminal.input, await play("keyDown")]).toEqual(["a b", false]);
 });
 
 test("a key that is held while muted is refused once", async () => {
