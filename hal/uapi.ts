@@ -20,6 +20,7 @@ export const CONSTANTS = {
   EV_KEY: 1,
   SYN_DROPPED: 3,
   EVIOCSMASK: 0x4010_4593,
+  "EVIOCGKEY(32)": 0x8020_4518,
   "EVIOCGBIT(EV_KEY, 32)": 0x8020_4521,
 } as const;
 

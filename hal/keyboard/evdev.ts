@@ -7,7 +7,8 @@ import { baseOf, KEY_CODES, MODIFIER_CODES } from "./keys.ts";
 
 const FOLDER = "/dev/input";
 const { input_event: EVENT, input_mask: MASK } = STRUCTS;
-const [RELEASED, PRESSED] = [0, 1];
+const [PRESSED, REPEATED] = [1, 2];
+const MODIFIERS = Object.values(MODIFIER_CODES).flat();
 /** Enough for every key that is watched. */
 const BITMAP_BYTES = 32;
 
@@ -26,10 +27,10 @@ function admitOnly(descriptor: number, type: number, codes: readonly number[]): 
   ioctl(descriptor, CONSTANTS.EVIOCSMASK, bits.subarray(BITMAP_BYTES));
 }
 
-function hasKey(descriptor: number, code: number): boolean {
+function askKeys(descriptor: number, request: number): (code: number) => boolean {
   const bits = Buffer.alloc(BITMAP_BYTES);
-  ioctl(descriptor, CONSTANTS["EVIOCGBIT(EV_KEY, 32)"], bits);
-  return (bits[code >> 3] & (1 << (code & 7))) !== 0;
+  ioctl(descriptor, request, bits);
+  return (code) => (bits[code >> 3] & (1 << (code & 7))) !== 0;
 }
 
 /** Watches one key on every keyboard that this user may read, and on those that are plugged in later. */
@@ -75,9 +76,10 @@ export class KeyWatcher {
     let descriptor: number | null = null;
     try {
       descriptor = openSync(join(FOLDER, name), constants.O_RDONLY | constants.O_NONBLOCK);
-      if (!hasKey(descriptor, this.code)) throw new Error("not a keyboard");
+      const hasKey = askKeys(descriptor, CONSTANTS["EVIOCGBIT(EV_KEY, 32)"]);
+      if (!hasKey(this.code)) throw new Error("not a keyboard");
       admitOnly(descriptor, CONSTANTS.EV_SYN, [CONSTANTS.EV_KEY]);
-      admitOnly(descriptor, CONSTANTS.EV_KEY, [this.code, ...Object.values(MODIFIER_CODES).flat()]);
+      admitOnly(descriptor, CONSTANTS.EV_KEY, [this.code, ...MODIFIERS]);
       void this.follow(name, descriptor);
     } catch {
       if (descriptor !== null) closeSync(descriptor);
@@ -89,36 +91,39 @@ export class KeyWatcher {
     this.devices.set(name, () => void reader.cancel().catch(() => undefined));
     try {
       for (let { value } = await reader.read(); value; { value } = await reader.read())
-        this.take(Buffer.from(value.buffer, value.byteOffset, value.length), held);
+        this.take(Buffer.from(value.buffer, value.byteOffset, value.length), held, descriptor);
     } catch {
       // It was unplugged.
     }
     this.devices.delete(name);
     closeSync(descriptor);
-    this.releaseAll(held);
+    // Its release will never come.
+    this.note(held, this.code, false);
   }
 
-  private take(events: Buffer, held: Set<number>): void {
+  private take(events: Buffer, held: Set<number>, descriptor: number): void {
     for (let at = 0; at < events.length; at += EVENT.size) {
       const [type, code] = [events.readUInt16LE(at + EVENT.type), events.readUInt16LE(at + EVENT.code)];
       const value = events.readInt32LE(at + EVENT.value);
-      if (type === CONSTANTS.EV_SYN && code === CONSTANTS.SYN_DROPPED) this.releaseAll(held);
-      if (type !== CONSTANTS.EV_KEY) continue;
-      if (value === RELEASED && held.delete(code) && code === this.code) this.onEdge({ down: false });
-      if (value === PRESSED && held.add(code) && code === this.code)
-        this.onEdge({ down: true, isExact: this.isExact(held) });
+      if (type === CONSTANTS.EV_KEY && value !== REPEATED) this.note(held, code, value === PRESSED);
+      if (type !== CONSTANTS.EV_SYN || code !== CONSTANTS.SYN_DROPPED) continue;
+      // A stall of a second lets a held key's repeats overflow the queue. What is down now replaces all the rest.
+      const isDown = askKeys(descriptor, CONSTANTS["EVIOCGKEY(32)"]);
+      for (const each of [...MODIFIERS, this.code]) this.note(held, each, isDown(each));
+      return;
     }
+  }
+
+  private note(held: Set<number>, code: number, down: boolean): void {
+    if (held.has(code) === down) return;
+    if (down) held.add(code);
+    else held.delete(code);
+    if (code === this.code) this.onEdge(down ? { down, isExact: this.isExact(held) } : { down });
   }
 
   private isExact(held: ReadonlySet<number>): boolean {
     return Object.entries(MODIFIER_CODES).every(
       ([name, codes]) => codes.some((code) => held.has(code)) === this.key.startsWith(`${name}+`),
     );
-  }
-
-  /** A release that was lost must not leave a microphone open. */
-  private releaseAll(held: Set<number>): void {
-    if (held.has(this.code)) this.onEdge({ down: false });
-    held.clear();
   }
 }

@@ -7,7 +7,7 @@ import { baseOf } from "../../hal/keyboard/keys.ts";
 const REPEAT_MS = 150;
 /** How far apart the terminal and the kernel may report the same stroke. */
 const SAME_STROKE_MS = 250;
-/** The same for a stroke that has had no effect yet: behind a busy tmux, a tap must not become a toggle. */
+/** How long after a stroke the terminal may still be telling of it. A late tap or repeat must not become a toggle. */
 const LATE_STROKE_MS = 2000;
 
 export interface TalkKeyOptions {
@@ -38,6 +38,8 @@ export class TalkKey {
   isTypedElsewhere = false;
   private isHeld = false;
   private typedAt = Number.NEGATIVE_INFINITY;
+  /** When the key was taken for the end of the last stroke. It may have been the start of the next. */
+  private ignoredAt = Number.NEGATIVE_INFINITY;
   private stroke: Stroke | null = null;
   private readonly closing: Alarm;
 
@@ -72,8 +74,10 @@ export class TalkKey {
     const { everywhere, key } = this.options;
     this.stroke = { releasedAt: null, isUsed: this.isHeld && now - this.typedAt < SAME_STROKE_MS };
     this.isTypedElsewhere = false;
+    if (this.stroke.isUsed && this.options.mode === "hold") this.closing.clear();
     // Space would open the microphone at every word that is typed.
-    if (everywhere && key !== "space" && edge.isExact) this.use(this.stroke);
+    const worksAlone = everywhere && key !== "space" && edge.isExact;
+    if (worksAlone || now - this.ignoredAt < SAME_STROKE_MS) this.use(this.stroke);
   }
 
   /** The release would go to another window. */
@@ -87,7 +91,8 @@ export class TalkKey {
 
   private onTyped(): void {
     const [now, { stroke, microphone }] = [this.clock.now(), this];
-    if (stroke && now - (stroke.releasedAt ?? now) < (stroke.isUsed ? SAME_STROKE_MS : LATE_STROKE_MS)) {
+    if (stroke && now - (stroke.releasedAt ?? now) < LATE_STROKE_MS) {
+      if (stroke.isUsed && stroke.releasedAt !== null) this.ignoredAt = now;
       this.use(stroke);
       return;
     }

@@ -304,8 +304,9 @@ test("holler talk on the console is on the air while a key of a USB keyboard is 
   await shows("Hold F4 to talk");
   await key("f4", true);
   await shows("ON AIR");
-  await Bun.sleep(2000);
-  await shows("ON AIR");
+  // Long enough for the key's repeats to overflow the kernel's queue.
+  await guest.mustRun(`kill -STOP ${job.pid}; sleep 3; kill -CONT ${job.pid}; sleep 3`);
+  expect(await screen()).toMatch(/ON AIR/);
   await key("f4", false);
   await shows("Hold F4 to talk");
 

@@ -27,7 +27,7 @@ function compile(claims, flags) {
 // Both lay these types out alike, so one compiler serves for either's headers.
 test.each([
   ["this machine's", []],
-  ["arm64's", ["-nostdinc", "-I/usr/aarch64-linux-gnu/include"]],
+  ["arm64's", ["-nostdinc", "-I/usr/aarch64-linux-gnu/include", "-iwithprefix", "include"]],
 ])("every structure and ioctl number agrees with %s kernel headers", async (_, flags) => {
   expect(await compile(CLAIMS, flags)).toMatchObject({ exitCode: 0, stderr: "" });
   expect((await compile(["sizeof(struct gpio_v2_line_event) == 47"], flags)).stderr).toContain(

@@ -61,8 +61,15 @@ test("a keyboard ends a talk, whichever tells of the stroke first, but starts no
   const { play } = await talking();
   expect([await play("keyDown", 5, "f4", 500, ...repeats("f4", 20)), await play("keyUp")]).toEqual([true, false]);
   expect([await play("f4", 5, "keyDown", 500, ...repeats("f4", 20)), await play("keyUp")]).toEqual([true, false]);
+  expect([await play("f4", "f4", "keyDown"), await play("keyUp")]).toEqual([true, false]);
   expect(await play("keyDown", 20, "keyUp", 600, "f4")).toBe(false);
   expect([await play("keyDown"), await play("keyUp")]).toEqual([false, false]);
+});
+
+test("a repeat that the terminal hands over after the release opens nothing", async () => {
+  const { play } = await talking();
+  expect(await play("keyDown", "f4", 500, "keyUp", 600, "f4")).toBe(false);
+  expect([await play("f4", 5, "keyDown"), await play("keyUp")]).toEqual([true, false]);
 });
 
 test("if it is to work everywhere, the keyboard alone talks, without other modifiers", async () => {
