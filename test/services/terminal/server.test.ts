@@ -88,7 +88,8 @@ test("it calls again for as long as it takes, back to the same channel, without 
   const before = terminal.log.length;
   server.stop();
   await house.run(200_000);
-  expect(terminal.text()).toMatch(/try 1\d (now|in \d+ s): \/cancel/);
+  // Chance takes up to a quarter off each pause.
+  expect(terminal.text()).toMatch(/try [12]\d (now|in \d+ s): \/cancel/);
   expect(terminal.log.length - before).toBeLessThan(4);
   server.isUp = true;
   await house.until(() => server.clients.length === 1, 20_000);
