@@ -41,6 +41,8 @@ export class Pcm {
   private moved = true;
   private movedAt = 0;
   private lastAvailable = 0;
+  /** Blocks written since the device last held any sound. Null if it has held none, as the null device never does. */
+  private vanished: number | null = null;
 
   constructor(
     private readonly name: string,
@@ -95,8 +97,8 @@ export class Pcm {
     const idle = now - this.movedAt > STALL_MS && this.lastAvailable === blocks;
     if (idle) throw new Error(`ALSA ${this.direction} device "${this.name}" has stopped`);
     this.lastAvailable = blocks;
-    if (blocks >= 0) return blocks;
-    this.recover(blocks);
+    if (blocks >= 0 && !this.losesSound(blocks)) return blocks;
+    this.recover(blocks < 0 ? blocks : -EPIPE);
     return this.direction === "capture" ? 0 : this.bufferBlocks;
   }
 
@@ -107,6 +109,7 @@ export class Pcm {
     const blocks = data.length === 0 ? 0 : Number(move(this.handle, data, data.length / size));
     if (blocks < 0) this.recover(blocks);
     this.moved ||= blocks > 0;
+    if (this.vanished !== null && blocks > 0) this.vanished += blocks;
     return Math.max(0, blocks) * size;
   }
 
@@ -134,10 +137,17 @@ export class Pcm {
     return format;
   }
 
+  /** A chain of plugins can miss an underrun. It then takes all that is written, stays empty and plays nothing. */
+  private losesSound(available: number): boolean {
+    if (this.direction === "playback" && this.bufferBlocks - available >= this.periodBlocks) this.vanished = 0;
+    return this.vanished !== null && this.vanished > 2 * this.bufferBlocks;
+  }
+
   private recover(status: number): void {
     if (status === -EAGAIN) return;
     if (status !== -EPIPE && status !== -ESTRPIPE) this.check("use", status);
     this.restarts++;
+    this.vanished = null;
     this.moved = true;
     this.onDropout?.();
     this.check("restart", alsa().snd_pcm_prepare(this.handle));
