@@ -2,6 +2,7 @@ import type { LogEntry } from "../services/common/log.ts";
 import { handle } from "../services/intercom/handler.ts";
 import { keyPairFrom, stationIdOf } from "../services/link/keys.ts";
 import { withPath } from "../services/mumble/url.ts";
+import { findPlugins } from "../services/plugins/folders.ts";
 import type { Contents } from "../services/storage/backup.ts";
 import type { Diagnostics, Field } from "../services/web/answers.ts";
 import type { Administration } from "../services/web/host.ts";
@@ -98,7 +99,9 @@ export class StationAdministration implements Administration {
       );
       await this.restartAfter(revision, "factory reset", true, async () => {
         await this.station.system?.eraseOthers();
-        await this.station.data.erase();
+        // They are the owner's work, so they stay. They must not listen in the next owner's home.
+        const { paths } = await findPlugins(this.station.plugins.view.folders, Number.POSITIVE_INFINITY);
+        await this.station.data.erase([...paths.keys()]);
       });
     });
   }

@@ -14,6 +14,7 @@ const USAGE = `Holler, a push-to-talk intercom
   holler devices                                List the sound devices
   holler doctor [--config FILE] [--wait S]      Check the hardware, the network and the processor
   holler demo [--out DIR] [--serve yes|no]      Run three virtual stations on loopback, and serve their panels
+  holler plugin new NAME [--data-dir DIR]       Write a small plugin to start from
   holler service, holler helper                 What systemd starts on an installed station
   holler --version
 
@@ -28,6 +29,7 @@ const COMMANDS = new Map<string, () => Promise<(given: Arguments) => Promise<num
   ["config", async () => (await import("./commands/config.ts")).config],
   ["devices", async () => (await import("./commands/devices.ts")).devices],
   ["doctor", async () => (await import("./commands/doctor.ts")).doctor],
+  ["plugin", async () => (await import("./commands/plugin.ts")).plugin],
   ["demo", async () => (await import("./commands/demo.ts")).demo],
 ]);
 

@@ -47,6 +47,7 @@ export async function reconfigure(station: Station, written: Settings, named: re
   } else if (restarts.has("web")) {
     station.web.listen();
   }
+  if (changed.includes("plugins.deadline_ms")) await station.plugins.setHooks();
   await station.mumble.follow(named);
   await station.automation.follow([...changed, ...named]);
   await data.flush();

@@ -10,6 +10,7 @@ import { problemsOf } from "../services/intercom/status.ts";
 import { deriveGroupKey, KEY_BYTES, keyPairFrom, stationIdOf } from "../services/link/keys.ts";
 import { type Keyring, keyringOf } from "../services/pairing/keyring.ts";
 import { Panel } from "../services/panel/panel.ts";
+import type { Plugins } from "../services/plugins/plugins.ts";
 import { type Certificate, CertificateFile, loadCertificate } from "../services/storage/certificate.ts";
 import { DataDirectory, type Stored } from "../services/storage/data-directory.ts";
 import type { VoiceSettings } from "../services/voice/messages.ts";
@@ -25,6 +26,7 @@ import { panelOptionsOf, soundSetupOf } from "./hardware-settings.ts";
 import type { StationSystem } from "./installed/system.ts";
 import { StationMumble } from "./mumble.ts";
 import { Network } from "./network.ts";
+import { pluginsOf } from "./plugins.ts";
 import type { SettingsFile } from "./settings/file.ts";
 import type { Settings } from "./settings/schema.ts";
 import { voiceSettingsOf } from "./voice-settings.ts";
@@ -35,6 +37,8 @@ export interface StationOptions {
   readonly settings: Settings;
   readonly file: SettingsFile;
   readonly dataDirectory: string;
+  /** A second folder of plugins. */
+  readonly morePlugins?: string;
   readonly logbook: Logbook;
   createBoard(settings: Settings): Board;
   /** The audio thread has died, and the station is of no more use. */
@@ -83,6 +87,7 @@ export class Station {
   readonly admin: StationAdministration;
   readonly automation: StationAutomation;
   readonly mumble: StationMumble;
+  readonly plugins: Plugins;
   readonly system: StationSystem | undefined;
   private readonly site: Site;
   private readonly claimCode: ClaimCodeFile;
@@ -158,11 +163,12 @@ export class Station {
     this.admin = new StationAdministration(this);
     this.automation = new StationAutomation(this);
     this.mumble = new StationMumble(this);
+    this.plugins = pluginsOf(this);
     this.claimCode = new ClaimCodeFile(options.dataDirectory, log);
     this.system = options.createSystem?.(this);
-    const { panel, events, guests, admin, automation, system } = this;
+    const { panel, events, guests, admin, automation, plugins, system } = this;
     this.site = new Site({
-      ...{ intercom, panel, events, guests, access, admin, automation, system, log },
+      ...{ intercom, panel, events, guests, access, admin, automation, plugins, system, log },
       clock: REAL_CLOCK,
       hasPanel: settings.board === "pi",
       token: () => this.settings["web.token"],
@@ -205,6 +211,8 @@ export class Station {
   /** Ends any talk, says goodbye and saves. */
   async stop(): Promise<void> {
     this.system?.stop();
+    // First, so that they can still send what they like as they shut down.
+    await this.plugins.stop();
     await this.admin.close();
     await Promise.all([this.automation.stop(), this.mumble.stop(), this.network.stop()]);
     this.web.stop();
@@ -256,6 +264,7 @@ export class Station {
     this.mumble.start();
     if (options.solo) return;
     await this.automation.start();
+    await this.plugins.reload();
     this.securing = this.web.secureWith(
       loadCertificate(this.data.file("certificate.json", CertificateFile), `holler-${id}.local`),
     );
@@ -277,6 +286,8 @@ export class Station {
     else if (isForIntercom(event)) this.intercom.report(event);
     else if (event.type === "samples") this.options.onSound?.(event.samples);
     else if (event.type === "keyring") this.onKeyring(event.keyring);
+    else if (event.type === "data") this.plugins.onData(event.from, event.letter);
+    else if (event.type === "hook-missed") this.plugins.onMiss(event.descriptor);
     else if (event.type === "listening") this.network.voicePort = event.port;
     else if (event.type === "stranger") log("warn", "a station has another passphrase", { address: event.address });
     else if (event.type === "complexity")

@@ -3,12 +3,19 @@ import { constants } from "node:fs";
 
 const FUNCTIONS = {
   __errno_location: { args: [], returns: "ptr" },
-  // These two are variadic, which makes no difference to integer arguments on Linux.
+  // These three are variadic, which makes no difference to integer arguments on Linux.
   fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
   ioctl: { args: ["i32", "u64", "u64"], returns: "i32" },
+  prctl: { args: ["i32", "u64"], returns: "i32" },
   free: { args: ["ptr"], returns: "void" },
+  ppoll: { args: ["ptr", "u64", "ptr", "ptr"], returns: "i32" },
+  recv: { args: ["i32", "ptr", "u64", "i32"], returns: "i32" },
   sched_setscheduler: { args: ["i32", "i32", "ptr"], returns: "i32" },
+  send: { args: ["i32", "ptr", "u64", "i32"], returns: "i32" },
+  setrlimit: { args: ["i32", "ptr"], returns: "i32" },
   setsockopt: { args: ["i32", "i32", "i32", "ptr", "u32"], returns: "i32" },
+  signal: { args: ["i32", "ptr"], returns: "ptr" },
+  socketpair: { args: ["i32", "i32", "i32", "ptr"], returns: "i32" },
 } as const;
 
 // asm-generic/fcntl.h

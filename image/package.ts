@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { dependencies, description, version } from "../package.json";
 import { CACHE, copyTree, folder, PROJECT, run } from "./run.ts";
 
-const SOURCES = ["appliance", "hal", "services", "docs", "package.json", "bunfig.toml", "tsconfig.json"];
+const SOURCES = ["appliance", "hal", "services", "docs", "examples", "package.json", "bunfig.toml", "tsconfig.json"];
 const UNITS = ["holler.service", "holler-helper.service"];
 /** Nothing reads these while a station runs. */
 const UNUSED = /\.(map|d\.[cm]?ts)$/;

@@ -23,6 +23,8 @@ export function service({ words, flags: { root = "/", ...flags } }: Arguments): 
       file,
       // So a card is another station in each board, and the same one again when it comes back.
       dataDirectory: join(paths.stationState, "boards", paths.board),
+      // Any computer can write to that partition, so a card needs no SSH for them.
+      morePlugins: join(paths.boot, "plugins"),
       createSystem: (station) => new StationSystem(station, helper, file),
       reload: () => file.prepare(),
       async onStarted(station): Promise<void> {

@@ -354,6 +354,13 @@ export const SCHEMA = {
     { fileOnly: true },
   ),
 
+  "plugins.deadline_ms": setting(
+    integer(1, 100),
+    3,
+    "How long sound waits for the plugins' audio hooks, before it goes past them.",
+  ),
+  "plugins.memory_mb": setting(integer(32, 4096), 128, "A plugin that holds more memory than this is stopped."),
+
   "log.level": setting(
     choice(LOG_LEVELS),
     "info",

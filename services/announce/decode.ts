@@ -13,6 +13,7 @@ const MAX_SAMPLES = MAX_SOUND_S * SAMPLE_RATE;
 const SLACK_S = 0.2;
 const [LOWEST_RATE, HIGHEST_RATE] = [4000, 384_000];
 const MAX_OPUS_FRAME = 120 * SAMPLES_PER_MS;
+const UNKNOWN_FORMAT = "it is not WAV, MP3, Ogg Vorbis or Ogg Opus";
 
 export class BadSound extends Error {}
 
@@ -110,13 +111,24 @@ function isMp3(head: string): boolean {
   return head.startsWith("ID3") || (head[0] === "\xff" && head.charCodeAt(1) >= 0xe0 && (head.charCodeAt(1) & 6) !== 0);
 }
 
-/** Goes by the content, as servers often name the wrong type. Throws with a sentence about "it". */
-export async function decodeSound(file: Buffer): Promise<Float32Array> {
+/** Goes by the content, as servers often name the wrong type. */
+function decoderOf(file: Buffer): typeof mp3 | "wav" | null {
   const head = file.toString("latin1", 0, 64);
-  if (head.startsWith("RIFF")) return wav(file);
+  if (head.startsWith("RIFF")) return "wav";
   const ogg = head.includes("OpusHead") ? opus : head.includes("\x01vorbis") ? vorbis : null;
-  const decode = head.startsWith("OggS") ? ogg : isMp3(head) ? mp3 : null;
-  if (!decode) throw new BadSound("it is not WAV, MP3, Ogg Vorbis or Ogg Opus");
+  return head.startsWith("OggS") ? ogg : isMp3(head) ? mp3 : null;
+}
+
+/** What can be told against a file without decoding it. */
+export function formatFault(file: Buffer): string | null {
+  return decoderOf(file) ? null : UNKNOWN_FORMAT;
+}
+
+/** Throws with a sentence about "it". */
+export async function decodeSound(file: Buffer): Promise<Float32Array> {
+  const decode = decoderOf(file);
+  if (!decode) throw new BadSound(UNKNOWN_FORMAT);
+  if (decode === "wav") return wav(file);
   return joined(decode(file)).catch((error) => {
     throw error instanceof BadSound ? error : new BadSound("it is damaged");
   });

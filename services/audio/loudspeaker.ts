@@ -2,8 +2,10 @@ import { FRAME_SAMPLES, hasSound } from "../../hal/audio/device.ts";
 import type { Inbox } from "../announce/inbox.ts";
 import { type Cue, soundOf } from "./cues.ts";
 import { addTo, gainOfVolume, ramp, settle, softClip } from "./dsp.ts";
+import type { AudioHook } from "./hook.ts";
 import type { Listener, Speaker } from "./listener.ts";
 import type { MissedMessages } from "./missed-messages.ts";
+import { SamplePlayer } from "./sample-player.ts";
 
 /** An announcement's gain under speech, and how far that moves in a frame: down quickly, and up slowly. */
 const DUCKED = 0.2;
@@ -17,10 +19,11 @@ export interface Listening {
   readonly silent: boolean;
 }
 
-/** Decides what comes out of the speaker: live speech, a replay, an announcement or a cue. No change between them makes a pop. */
+/** Decides what comes out of the speaker: live speech, a replay, an announcement, a sample or a cue. No change makes a pop. */
 export class Loudspeaker {
   /** Whose speech is arriving, played or not. */
   speakers: readonly Speaker[] = [];
+  readonly samples = new SamplePlayer();
   private readonly scratch = new Float32Array(FRAME_SAMPLES);
   private cue: Float32Array = new Float32Array(0);
   private insisted: Float32Array = new Float32Array(0);
@@ -28,13 +31,14 @@ export class Loudspeaker {
   private gain = 0;
   private liveGain = 1;
   /** The last sample of each source, from which it is brought to rest if it is cut off. */
-  private readonly last = { live: 0, replay: 0, announcement: 0, cue: 0 };
+  private readonly last = { live: 0, replay: 0, announcement: 0, sample: 0, cue: 0 };
   private settling = 0;
 
   constructor(
     private readonly listener: Listener,
     private readonly missed: MissedMessages,
     private readonly inbox: Inbox,
+    private readonly hook?: AudioHook,
   ) {}
 
   /** So it is nearly all day, and zeros need no work. */
@@ -69,6 +73,8 @@ export class Loudspeaker {
     this.gain = gainOfVolume(volume);
     if (!streamed && this.hasNoSound()) return false;
 
+    const isSpeaking = live && streamed;
+    if (isSpeaking) this.hook?.("stream", frame, this.speakers.length === 1 ? this.speakers[0].id : undefined);
     ramp(frame, liveFrom, this.liveGain);
     this.follow("live", frame[0] === 0 ? null : frame);
 
@@ -77,11 +83,16 @@ export class Loudspeaker {
     this.mixIn(frame, "replay", replayed ? scratch : null);
     const announced = this.announce(now, silent, replayed || (live && this.speakers.length > 0));
     this.mixIn(frame, "announcement", announced ? scratch : null);
+    if (silent) this.samples.clear();
+    const sampled = this.samples.play(scratch);
+    this.mixIn(frame, "sample", sampled ? scratch : null);
     if (silent) this.cue = this.cue.subarray(0, 0);
     const cued = this.cue.length > 0;
     this.mixIn(frame, "cue", cued ? this.cue.subarray(0, FRAME_SAMPLES) : null);
     if (cued) this.cue = this.cue.subarray(FRAME_SAMPLES);
-    if (cued || announced) softClip(frame);
+    if (cued || announced || sampled) softClip(frame);
+    // The volume, and the chime before the microphone opens, are out of a plugin's reach.
+    if (isSpeaking || replayed || announced || sampled || cued) this.hook?.("speaker", frame);
 
     this.settling = settle(frame, this.settling);
     ramp(frame, gainFrom, this.gain);
@@ -106,10 +117,11 @@ export class Loudspeaker {
   private hasNoSound(): boolean {
     const { last, cue, settling, missed, inbox } = this;
     const isSilent = cue.length === 0 && !this.isInsisting && missed.view.playing === null && inbox.isEmpty;
-    return isSilent && !(settling || last.live || last.replay || last.announcement || last.cue);
+    const isSettling = settling || last.live || last.replay || last.announcement || last.sample || last.cue;
+    return isSilent && this.samples.isEmpty && !isSettling;
   }
 
-  private mixIn(frame: Float32Array, source: "replay" | "announcement" | "cue", sound: Float32Array | null): void {
+  private mixIn(frame: Float32Array, source: keyof typeof this.last, sound: Float32Array | null): void {
     this.follow(source, sound);
     if (sound) addTo(frame, sound);
   }

@@ -3,6 +3,7 @@ import { TokenBucket } from "../common/token-bucket.ts";
 import type { StationId } from "../link/keys.ts";
 import { type Capture, MAX_BACKLOG_FRAMES } from "./capture.ts";
 import { fadeIn, ramp, settle, softClip } from "./dsp.ts";
+import type { AudioHook } from "./hook.ts";
 import type { Format } from "./loss/format.ts";
 import { COMPLEXITY, type Encoder, type Opus } from "./opus.ts";
 import { wrap } from "./sequence.ts";
@@ -50,6 +51,7 @@ export interface TalkerOptions {
   readonly activation: VoiceActivation | null;
   /** Sees each frame that goes on air, as the microphone gave it. */
   readonly onFrame: (frame: Float32Array) => void;
+  readonly hook?: AudioHook;
   readonly send: (now: number, packet: VoicePacket, target: StationId | null) => void;
 }
 
@@ -171,6 +173,7 @@ export class Talker {
     ramp(frame, talk.gain, this.gain);
     if (Math.max(talk.gain, this.gain) > 1) softClip(frame);
     talk.gain = this.gain;
+    if (talk.cause !== "test") this.options.hook?.("microphone", frame);
   }
 
   private send(now: number, talk: Talk, end: boolean): void {

@@ -4,7 +4,7 @@ import { rms } from "./dsp.ts";
 /** A click or a knock is shorter. */
 const ONSET_FRAMES = 5;
 /** A pause between words is shorter. */
-const END_FRAMES = 80;
+export const END_FRAMES = 80;
 /** Covers the onset, a soft consonant before it, and the time that the press takes to come back. */
 const LEAD_IN_FRAMES = 20;
 /** The sound card's delay and the room's echo. */

@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { ClipAck, ClipPart } from "../announce/clip.ts";
 import { MAX_TEXT_LENGTH, printable } from "../common/text.ts";
 import { Content } from "../link/datagram.ts";
+import { Data, DataAck } from "../plugins/data.ts";
 import {
   Count,
   Id,
@@ -74,6 +75,8 @@ const Message = v.variant("type", [
   v.object({ type: v.literal("broker"), broker: SharedBroker }),
   ClipPart,
   ClipAck,
+  Data,
+  DataAck,
   RosterUpdate,
   v.object({ type: v.literal("motion"), serial: Count, motion: Motion }),
   v.object({

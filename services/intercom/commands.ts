@@ -1,6 +1,7 @@
 import type { BoardEvent, KnobEvent } from "../../hal/board.ts";
 import type { RulingKind } from "../group/schemas.ts";
 import type { MembershipRequest } from "../pairing/view.ts";
+import type { Letter } from "../plugins/data.ts";
 import type { VoiceEvent } from "../voice/messages.ts";
 import type { SoundEvent } from "../voice/thread-messages.ts";
 import type { Audience } from "./audience.ts";
@@ -10,6 +11,7 @@ import type { BrokerView, Claim, Gesture, MumbleView, NetworkView, State } from 
 export type Command =
   /** A null target is the channel. With none, the talk goes where the button's would. */
   | { readonly type: "press"; readonly target?: string | null }
+  | { readonly type: "press-by-plugin"; readonly target?: string | null }
   | { readonly type: "release" }
   /** Opens the microphone as a press does, light and all, but nothing is sent. */
   | { readonly type: "test-microphone" }
@@ -21,6 +23,9 @@ export type Command =
   | { readonly type: "announce"; readonly clip: Uint8Array; readonly audience: Audience; readonly urgent: boolean }
   /** Drops this station's announcements, playing or waiting. */
   | { readonly type: "hush" }
+  | { readonly type: "play"; readonly samples: Int16Array }
+  /** Null is all other stations. */
+  | { readonly type: "send-data"; readonly letter: Letter; readonly to: readonly string[] | null }
   | { readonly type: "write"; readonly text: string }
   | { readonly type: "membership"; readonly request: MembershipRequest }
   | { readonly type: "forget-password" }
@@ -44,7 +49,7 @@ export type Command =
 /** What has happened. */
 export type Event =
   | Exclude<BoardEvent, KnobEvent>
-  | Exclude<VoiceEvent, { type: "stranger" | "keyring" | "complexity" }>
+  | Exclude<VoiceEvent, { type: "stranger" | "keyring" | "complexity" | "data" }>
   | SoundEvent
   /** Only a hand at the station's own button can cause this. */
   | { readonly type: "three-presses" }

@@ -71,6 +71,7 @@ export function newsOf(state: State, previous: State): string[] {
     opened && isTest(press) && "The microphone was tested",
     opened && !isTest(press) && `${state.name} ${press.target ? `called ${nameOf(state, press.target)}` : "spoke"}`,
     opened && press.by === "automation" && "Home automation opened the microphone",
+    opened && press.by === "plugin" && "A plugin opened the microphone",
     announcement &&
       announcement !== previous.announcement &&
       (announcement.from === state.id

@@ -5,6 +5,7 @@ import type { Command, Event } from "./commands.ts";
 import { findOther, findPeer, orRemote } from "./find-peer.ts";
 import { noteCaller, onHearing, onMissed, setVolume, startReplay, stopReplay, testSpeaker } from "./listening.ts";
 import { conflict, notify, type Outcome, withFault } from "./outcome.ts";
+import { playSample, sendData } from "./plugin-rules.ts";
 import { prefer, setBlocked } from "./preferences.ts";
 import { changeMembership, onThreePresses } from "./set-up.ts";
 import { applySolo } from "./solo.ts";
@@ -36,6 +37,8 @@ function apply(state: State, message: Command | Event): Outcome {
   switch (message.type) {
     case "press":
       return press(state, message.target, "command");
+    case "press-by-plugin":
+      return press(state, message.target, "plugin");
     case "release":
       return { state: release(state) };
     case "test-microphone":
@@ -50,6 +53,10 @@ function apply(state: State, message: Command | Event): Outcome {
       return announce(state, message);
     case "hush":
       return { state, request: message };
+    case "play":
+      return playSample(state, message);
+    case "send-data":
+      return sendData(state, message);
     case "write":
       return write(state, message.text);
     case "test-speaker":

@@ -2,6 +2,7 @@
 import type { Speaker } from "../audio/listener.ts";
 import type { SelfTestResult } from "../audio/tone-probe.ts";
 import { added } from "../common/added.ts";
+import { gesturesOf } from "../intercom/gestures.ts";
 import { type Gesture, nameOf, type State } from "../intercom/state.ts";
 import { problemsOf } from "../intercom/status.ts";
 import type { Receipt } from "../voice/messages.ts";
@@ -29,17 +30,6 @@ function gestureEvent(gesture: Gesture): StationEvent[] {
   return detents === 0
     ? []
     : [{ event_type: detents < 0 ? "knob_left" : "knob_right", by, detents: Math.abs(detents) }];
-}
-
-/** The page's copy of the button, and the API's, make no gesture: they are commands. */
-function handEvents({ gesture, press }: State, previous: State): StationEvent[] {
-  const isNew = press?.serial !== previous.press?.serial;
-  const gestures = [
-    isNew && previous.press?.by === "command" && ({ type: "release", byHand: false } as const),
-    isNew && press?.by === "command" && ({ type: "press", byHand: false } as const),
-    gesture !== previous.gesture && gesture,
-  ];
-  return gestures.flatMap((each) => (each ? gestureEvent(each) : []));
 }
 
 function callEvents(state: State, previous: State): StationEvent[] {
@@ -87,7 +77,7 @@ export function selfTestEvent(state: State, tested: SelfTestResult | null): Stat
 export function eventsOf(state: State, previous: State): StationEvent[] {
   const { announced, selfTest } = state;
   return [
-    ...handEvents(state, previous),
+    ...gesturesOf(state, previous).flatMap(gestureEvent),
     ...callEvents(state, previous),
     ...pairingEvents(state, previous),
     ...(announced && announced !== previous.announced ? [announcedEvent(announced)] : []),

@@ -10,6 +10,7 @@ import { KEY_BYTES } from "../link/keys.ts";
 import { syncFolder } from "./atomic-write.ts";
 import { type Certificate, CertificateFile } from "./certificate.ts";
 import { PairingFile, Pairings } from "./pairings.ts";
+import { PluginsFile } from "./plugins.ts";
 import { StoredFile, writeVersioned } from "./stored-file.ts";
 
 // docs/commands.md describes these files.
@@ -42,6 +43,8 @@ export const Snapshot = v.object({
   "peers.json": v.nullable(PeersFile),
   /** A server may have registered it. Earlier backups have none. */
   "mumble-certificate.json": v.optional(v.nullable(CertificateFile)),
+  /** The plugins' own files are not in it. Earlier backups have none. */
+  "plugins.json": v.optional(v.nullable(PluginsFile)),
 });
 export type Snapshot = v.InferOutput<typeof Snapshot>;
 
@@ -68,6 +71,7 @@ export class DataDirectory {
 
   readonly pairings: Pairings;
   readonly mumbleCertificate: StoredFile<Certificate>;
+  readonly plugins: StoredFile<PluginsFile>;
   private readonly files = new Map<string, StoredFile<object>>();
 
   constructor(
@@ -83,6 +87,7 @@ export class DataDirectory {
     this.peers = this.file<{ peers: readonly RememberedPeer[] }>("peers.json", PeersFile);
     this.pairings = new Pairings(this.file("pairing.json", PairingFile));
     this.mumbleCertificate = this.file("mumble-certificate.json", CertificateFile);
+    this.plugins = this.file("plugins.json", PluginsFile);
   }
 
   /** A file that is flushed and erased with the rest. */
@@ -104,6 +109,7 @@ export class DataDirectory {
     this.remembered = (await this.peers.load())?.peers ?? [];
     await this.pairings.load(this.remembered);
     await this.mumbleCertificate.load();
+    await this.plugins.load();
     return {
       secretKey: Buffer.from(identity.secretKey, "hex"),
       preferences: (await this.preferences.load()) ?? NO_PREFERENCES,
@@ -146,6 +152,8 @@ export class DataDirectory {
       "mumble-certificate.json": null,
       ...snapshot,
       "pairing.json": this.pairings.merged(pairing),
+      // Without it, a plugin that was disabled here would run.
+      "plugins.json": snapshot["plugins.json"] ?? this.plugins.content,
     })) {
       const path = join(this.path, name);
       if (content) await writeVersioned(path, content);
@@ -154,8 +162,8 @@ export class DataDirectory {
     await syncFolder(this.path);
   }
 
-  /** Removes every file of ours, with its drafts and damaged copies. The station saves nothing after this. */
-  async erase(): Promise<void> {
+  /** Removes every file of ours, with its drafts and damaged copies, and disables `plugins`. The station saves nothing after this. */
+  async erase(plugins: readonly string[] = []): Promise<void> {
     await Promise.all([...this.files.values()].map((file) => file.close()));
     const present = await readdir(this.path);
     // The password goes last, so that a power cut cannot leave the group's key to whoever claims the station.
@@ -163,6 +171,8 @@ export class DataDirectory {
       for (const each of present.filter((found) => found.startsWith(name)))
         await rm(join(this.path, each), { force: true });
     }
+    const disabled = plugins.map((file) => ({ file, enabled: false, settings: {} }));
+    if (disabled.length > 0) await writeVersioned(join(this.path, "plugins.json"), { plugins: disabled });
     await syncFolder(this.path);
   }
 

@@ -1,6 +1,7 @@
 import type { AudioInput, AudioOutput } from "../../hal/audio/device.ts";
 import { soundOf } from "../audio/cues.ts";
 import { Feeder, RESTING_PERIOD_MS } from "../audio/feeder.ts";
+import type { AudioHook } from "../audio/hook.ts";
 import { LevelMeter } from "../audio/level-meter.ts";
 import { Loudspeaker } from "../audio/loudspeaker.ts";
 import { MissedMessages } from "../audio/missed-messages.ts";
@@ -20,6 +21,7 @@ import type { Keyring } from "../pairing/keyring.ts";
 import { Membership } from "../pairing/membership.ts";
 import { Announcements } from "./announcements.ts";
 import { Chat } from "./chat.ts";
+import { DataPost } from "./data-post.ts";
 import type { FromTrunk, GroupView, Intent, VoiceRequest, VoiceSettings } from "./messages.ts";
 import { News } from "./news.ts";
 import { Presses } from "./presses.ts";
@@ -43,6 +45,7 @@ export interface EngineOptions extends SwitchboardOptions {
   readonly speex: Speex | null;
   readonly input: AudioInput;
   readonly output: AudioOutput;
+  readonly hook?: AudioHook;
   readonly transmit: (datagram: Buffer, to: Address) => void;
 }
 
@@ -60,6 +63,7 @@ export class VoiceEngine {
   private readonly presses: Presses;
   private readonly announcements: Announcements;
   private readonly chat: Chat;
+  private readonly dataPost: DataPost;
   private readonly loudspeaker: Loudspeaker;
   private readonly strangers = new TokenBuckets(STRANGER_RATE);
   private readonly allStrangers = new TokenBucket(ALL_STRANGERS_RATE);
@@ -113,7 +117,8 @@ export class VoiceEngine {
     const { link, group, switchboard } = this;
     this.announcements = new Announcements({ ...options, link, group, switchboard, intent: () => this.intent });
     this.chat = new Chat({ ...options, link, group });
-    this.loudspeaker = new Loudspeaker(switchboard.listener, this.missed, this.announcements.inbox);
+    this.dataPost = new DataPost({ ...options, link, group });
+    this.loudspeaker = new Loudspeaker(switchboard.listener, this.missed, this.announcements.inbox, options.hook);
     this.presses = new Presses({ ...options, self: link.self, switchboard, loudspeaker: this.loudspeaker });
     this.presses.setGain(intent.gainDb);
     this.feeder = new Feeder(options.output, {
@@ -152,8 +157,14 @@ export class VoiceEngine {
       this.announcements.announce(now, request.parcel, answer);
       return;
     }
-    if (request.type === "write") {
-      answer(this.chat.write(now, request.text));
+    if (request.type === "send-data") {
+      this.dataPost.send(now, request.letter, request.targets, answer);
+      return;
+    }
+    if (request.type === "write" || request.type === "play") {
+      answer(
+        request.type === "write" ? this.chat.write(now, request.text) : this.loudspeaker.samples.add(request.samples),
+      );
       return;
     }
     if (request.type === "intend") this.intend(now, request.intent);
@@ -197,6 +208,7 @@ export class VoiceEngine {
       if (this.membership.keyring) this.group.advance(now, this.switchboard.mixer.talkers());
       this.membership.advance(now);
       this.announcements.courier.advance(now);
+      this.dataPost.advance(now);
       this.takeInGroup(now);
       this.tellMembership();
     }
@@ -216,6 +228,7 @@ export class VoiceEngine {
     this.presses.end(now, false);
     this.presses.tune(null);
     this.announcements.close();
+    this.dataPost.close();
     this.group.leave(now);
   }
 
@@ -276,6 +289,7 @@ export class VoiceEngine {
     if (message?.type === "members") this.membership.onGossip(now, message.members);
     else if (message?.type === "broker") this.membership.onBroker(now, message.broker);
     else if (message?.type === "clip" || message?.type === "clip-ack") this.announcements.onMessage(now, from, message);
+    else if (message?.type === "data" || message?.type === "data-ack") this.dataPost.onMessage(now, from, message);
     else if (message?.type === "text") this.chat.receive(now, from, message);
     else if (message) this.group.onMessage(now, from, message);
     this.takeInGroup(now);

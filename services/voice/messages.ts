@@ -15,6 +15,7 @@ import type { Address } from "../link/address.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Keyring } from "../pairing/keyring.ts";
 import type { MembershipRequest, MembershipView } from "../pairing/view.ts";
+import type { Letter } from "../plugins/data.ts";
 
 // All that passes between the intercom and the voice engine. It is plain data, since it crosses threads.
 
@@ -46,7 +47,7 @@ export interface Press {
   /** The station of a private call, or null for the channel. */
   readonly target: StationId | null;
   /** A `test` opens the microphone for its level alone, and a `self-test` to listen for the speaker. */
-  readonly by: "button" | "voice" | "command" | "automation" | "test" | "self-test";
+  readonly by: "button" | "voice" | "command" | "plugin" | "automation" | "test" | "self-test";
 }
 
 /** Nothing is sent. */
@@ -96,6 +97,8 @@ export type VoiceRequest =
   | { readonly type: "membership"; readonly request: MembershipRequest }
   | { readonly type: "announce"; readonly parcel: Parcel }
   | { readonly type: "hush" }
+  | { readonly type: "play"; readonly samples: Int16Array }
+  | { readonly type: "send-data"; readonly letter: Letter; readonly targets: readonly StationId[] }
   | { readonly type: "write"; readonly text: string }
   | { readonly type: "share-broker"; readonly settings: BrokerSettings | null }
   | { readonly type: "adopt"; readonly keyring: Keyring | null }
@@ -125,6 +128,8 @@ export type VoiceEvent =
   | { readonly type: "announced"; readonly receipts: readonly Receipt[] }
   | { readonly type: "self-tested"; readonly serial: number; readonly result: SelfTestResult }
   | { readonly type: "text"; readonly line: ChatLine; readonly remote: boolean }
+  /** For the plugins. It never enters the state. */
+  | { readonly type: "data"; readonly from: StationId; readonly letter: Letter }
   | { readonly type: "level"; readonly level: number }
   | { readonly type: "output-level"; readonly level: number }
   | { readonly type: "voice"; readonly speaking: boolean }

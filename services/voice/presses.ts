@@ -1,6 +1,7 @@
 import type { AudioInput } from "../../hal/audio/device.ts";
 import { Capture } from "../audio/capture.ts";
 import { soundOf } from "../audio/cues.ts";
+import type { AudioHook } from "../audio/hook.ts";
 import { LevelMeter } from "../audio/level-meter.ts";
 import type { Loudspeaker } from "../audio/loudspeaker.ts";
 import type { Opus } from "../audio/opus.ts";
@@ -23,6 +24,7 @@ export interface PressOptions {
   readonly random: Random;
   readonly switchboard: Switchboard;
   readonly loudspeaker: Loudspeaker;
+  readonly hook?: AudioHook;
   emit(event: VoiceEvent): void;
 }
 
@@ -39,13 +41,13 @@ export class Presses {
   private probe: ToneProbe | null = null;
 
   constructor(private readonly options: PressOptions) {
-    const { self, settings, input, opus, random, switchboard, emit } = options;
+    const { self, settings, input, opus, random, switchboard, hook, emit } = options;
     const onVoice = (speaking: boolean): void => emit({ type: "voice", speaking });
     this.meter = new LevelMeter((level) => emit({ type: "level", level }));
     this.activation = settings.voiceThreshold === null ? null : new VoiceActivation(settings.voiceThreshold, onVoice);
     this.capture = new Capture(input);
     this.talker = new Talker({
-      ...{ self, opus },
+      ...{ self, opus, hook },
       capture: this.capture,
       firstNumber: randomInteger(random, 2),
       activation: this.activation,

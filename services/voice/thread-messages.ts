@@ -3,6 +3,7 @@ import type { Pin } from "../../hal/gpio/gpio.ts";
 import type { Ruling } from "../group/schemas.ts";
 import type { Binding } from "../link/udp.ts";
 import type { Keyring } from "../pairing/keyring.ts";
+import type { HookSetup } from "../plugins/hook-chain.ts";
 import type { Intent, VoiceEvent, VoiceRequest, VoiceSettings } from "./messages.ts";
 
 export interface SoundSetup {
@@ -39,6 +40,7 @@ export type Call =
   /** Null closes the socket, for as long as the chosen interface has no address. */
   | { readonly type: "bind"; readonly binding: Binding | null }
   | { readonly type: "trunk"; readonly port: MessagePort }
+  | { readonly type: "hooks"; readonly hooks: readonly HookSetup[]; readonly deadlineMs: number }
   | { readonly type: "ping" }
   | { readonly type: "stop" };
 
@@ -53,6 +55,7 @@ export type ThreadEvent =
   | Samples
   | { readonly type: "codec"; readonly build: string; readonly version: string; readonly speex: boolean }
   | { readonly type: "listening"; readonly port: number }
+  | { readonly type: "hook-missed"; readonly descriptor: number }
   | { readonly type: "dropped"; readonly count: number };
 
 export interface ToThread {
@@ -63,7 +66,17 @@ export interface ToThread {
 export type FromThread =
   ThreadEvent | { readonly type: "done"; readonly serial: number; readonly error: string | null };
 
-const FOR_STATION = ["samples", "keyring", "listening", "stranger", "dropped", "codec", "complexity"] as const;
+const FOR_STATION = [
+  "samples",
+  "keyring",
+  "listening",
+  "stranger",
+  "dropped",
+  "codec",
+  "complexity",
+  "data",
+  "hook-missed",
+] as const;
 
 /** The others concern whoever runs the thread, and change no state. */
 export function isForIntercom(

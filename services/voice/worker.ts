@@ -1,11 +1,13 @@
 // The audio thread: it gives the engine its clock, its socket and its devices.
 import { randomBytes } from "node:crypto";
 import { messageOf } from "../../hal/errors.ts";
+import { timedLine } from "../../hal/process/socket-pair.ts";
 import { RealTime, setRealTime } from "../../hal/real-time.ts";
 import { loadOpus } from "../audio/opus-load.ts";
 import { loadSpeex } from "../enhance/speex.ts";
 import { keyPairFrom } from "../link/keys.ts";
 import { type Binding, openUdp, type UdpSocket } from "../link/udp.ts";
+import { HookChain } from "../plugins/hook-chain.ts";
 import { Devices } from "./devices.ts";
 import { VoiceEngine } from "./engine.ts";
 import type { FromTrunk } from "./messages.ts";
@@ -16,6 +18,11 @@ declare const self: Worker;
 const REPORT_DROPS_MS = 15_000;
 
 const devices = new Devices(tell);
+const hooks = new HookChain({
+  stopwatch: () => performance.now(),
+  lineTo: timedLine,
+  onMiss: (descriptor) => tell({ type: "hook-missed", descriptor }),
+});
 let engine: VoiceEngine | null = null;
 let socket: UdpSocket | null = null;
 let trunk: MessagePort | null = null;
@@ -71,6 +78,7 @@ async function start(setup: ThreadSetup): Promise<void> {
     transmit: (datagram, to) => socket?.send(datagram, to),
     together: (action) => (socket ? socket.together(action) : action()),
     emit: tell,
+    hook: hooks.hook,
     toTrunk: (parcel) => trunk?.postMessage(parcel),
   });
   if (setup.realTime) realTime = new RealTime(performance.now(), setRealTime);
@@ -131,6 +139,9 @@ function perform(call: Call, done: (error: string | null) => void): void {
   else if (call.type === "reopen") settle(devices.open(call.sound));
   else if (call.type === "trunk") {
     attachTrunk(call.port);
+    done(null);
+  } else if (call.type === "hooks") {
+    hooks.set(call.hooks, call.deadlineMs);
     done(null);
   } else if (call.type === "samples") {
     devices.stream(call.samples);

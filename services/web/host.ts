@@ -8,6 +8,7 @@ import type { SystemView } from "../helper/view.ts";
 import type { EventLog } from "../intercom/event-log.ts";
 import type { Intercom } from "../intercom/intercom.ts";
 import type { Panel } from "../panel/panel.ts";
+import type { Plugins } from "../plugins/plugins.ts";
 import type { Contents } from "../storage/backup.ts";
 import type { WifiChoice } from "../wifi/network.ts";
 import type { Access } from "./access/access.ts";
@@ -55,6 +56,7 @@ export interface Host {
   readonly access: Access;
   readonly admin: Administration;
   readonly automation: Automation;
+  readonly plugins: Plugins;
   readonly system?: System;
   readonly clock: Clock;
   readonly log: Log;

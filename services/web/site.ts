@@ -17,6 +17,7 @@ import { automationRoutes } from "./routes/automation.ts";
 import { groupRoutes } from "./routes/group.ts";
 import { intercomRoutes } from "./routes/intercom.ts";
 import { mumbleRoutes } from "./routes/mumble.ts";
+import { pluginRoutes } from "./routes/plugins.ts";
 import { hotspotRoutes, isByHotspot, systemRoutes } from "./routes/system.ts";
 import type { Server } from "./server.ts";
 import type { Connection, Wire } from "./socket.ts";
@@ -104,6 +105,7 @@ export class Site {
         ...groupRoutes(host),
         ...automationRoutes(host),
         ...mumbleRoutes(host),
+        ...pluginRoutes(host),
         ...adminRoutes(host, gate),
         ...systemRoutes(host),
       ]),

@@ -99,10 +99,11 @@ class SimulatedStation {
       random: house.random.bytes,
       stopwatch: () => this.busyMs(),
       transmit: (bytes, to) => house.carry(this.address, to, bytes),
+      hook: (...question) => this.hook?.(...question),
       together: (action) => action(),
       toTrunk: (parcel) => this.trunk?.fromGroup(parcel),
       emit: (event) => {
-        if (event.type === "stranger" || event.type === "complexity") this.events.push(event);
+        if (["stranger", "complexity", "data"].includes(event.type)) this.events.push(event);
         else if (event.type === "keyring") this.keyring = event.keyring;
         else intercom.report(event);
       },

@@ -9,6 +9,7 @@ import { Group } from "./screens/group.tsx";
 import { Home } from "./screens/home.tsx";
 import { Mqtt } from "./screens/mqtt.tsx";
 import { Mumble } from "./screens/mumble.tsx";
+import { Plugins } from "./screens/plugins.tsx";
 import type { ScreenProps } from "./screens/props.ts";
 import { Settings } from "./screens/settings.tsx";
 import { System } from "./screens/system.tsx";
@@ -21,6 +22,7 @@ const SCREENS: readonly { hash: string; title: string; icon: IconName; Screen(pr
   { hash: "#/group", title: "Group", icon: "group", Screen: Group },
   { hash: "#/mqtt", title: "MQTT", icon: "link", Screen: Mqtt },
   { hash: "#/mumble", title: "Mumble", icon: "globe", Screen: Mumble },
+  { hash: "#/plugins", title: "Plugins", icon: "piece", Screen: Plugins },
   { hash: "#/settings", title: "Settings", icon: "settings", Screen: Settings },
   { hash: "#/system", title: "System", icon: "system", Screen: System },
 ];

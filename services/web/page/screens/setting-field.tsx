@@ -3,7 +3,7 @@ import { sentence } from "../../../common/text.ts";
 import type { Field } from "../../answers.ts";
 
 const WORDS: Record<string, string> = {
-  ...{ s: "(seconds)", ms: "(ms)", db: "(dB)", a: "A", b: "B", up: "up" },
+  ...{ s: "(seconds)", ms: "(ms)", db: "(dB)", hz: "(Hz)", mb: "(MB)", a: "A", b: "B", up: "up" },
   ...{
     url: "URL",
     ca: "Certificate authority",

@@ -1,0 +1,30 @@
+import { readFileSync } from "node:fs";
+
+/** The kernel counts in hundredths of a second. */
+const TICK_MS = 10;
+
+export interface Usage {
+  /** What the process alone holds, without the program's own pages. */
+  readonly memoryBytes: number;
+  readonly processorMs: number;
+}
+
+/** Null once the process has ended. Linux only. */
+export function usageOf(pid: number): Usage | null {
+  try {
+    const [status, stat] = ["status", "stat"].map((name) => readFileSync(`/proc/${pid}/${name}`, "latin1"));
+    const kilobytes = [...status.matchAll(/^(?:RssAnon|RssShmem|VmSwap):\s*(\d+)/gm)].map(([, count]) => Number(count));
+    // The name before the numbers may hold anything.
+    const [user, system] = stat
+      .slice(stat.lastIndexOf(")") + 2)
+      .split(" ")
+      .slice(11, 13)
+      .map(Number);
+    return {
+      memoryBytes: 1024 * kilobytes.reduce((sum, each) => sum + each, 0),
+      processorMs: TICK_MS * (user + system),
+    };
+  } catch {
+    return null;
+  }
+}

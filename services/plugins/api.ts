@@ -1,0 +1,136 @@
+// What a plugin is written against, as `import type { Plugin } from "holler"`. It imports nothing, and only grows.
+
+/** This station, another one, a browser, or someone on a linked Mumble server. */
+export interface Station {
+  readonly id: string;
+  readonly name: string;
+  readonly kind: "station" | "browser" | "mumble";
+  readonly channel: string;
+  readonly talking: boolean;
+  /** Whether the talk is a private call from or to this station. Those between others are not known here. */
+  readonly private: boolean;
+  readonly muted: boolean;
+  readonly deafened: boolean;
+  /** Whether this station blocks it. */
+  readonly blocked: boolean;
+}
+
+export interface State {
+  readonly self: Station;
+  readonly others: readonly Station[];
+  /** The ids of those whose speech is arriving. */
+  readonly hearing: readonly string[];
+  /** Those in use, and those that the menu offers. */
+  readonly channels: readonly string[];
+  readonly paired: boolean;
+  readonly volume: number;
+  readonly doNotDisturb: boolean;
+  readonly buttonMode: "hold" | "toggle" | "voice";
+  readonly voiceThreshold: number;
+  readonly relay: "absent" | "off" | "on";
+  readonly problems: readonly string[];
+}
+
+/** A `target`, `peer` or `station` is an id, or a name in any letter case. */
+export type Command =
+  /** A null target is the channel. With none, the talk goes where the button's would. */
+  | { readonly type: "press"; readonly target?: string | null }
+  /** It ends this plugin's own press, and no other. */
+  | { readonly type: "release" }
+  | { readonly type: "talk-to"; readonly peer: string | null }
+  | { readonly type: "join"; readonly channel: string }
+  | { readonly type: "volume"; readonly volume: number }
+  | { readonly type: "mute"; readonly muted: boolean }
+  | { readonly type: "deafen"; readonly deafened: boolean }
+  | { readonly type: "do-not-disturb"; readonly on: boolean }
+  | { readonly type: "block"; readonly peer: string; readonly blocked: boolean }
+  | {
+      readonly type: "moderate";
+      readonly kind: "kick" | "silence" | "ban";
+      readonly peer: string;
+      readonly active: boolean;
+    }
+  | { readonly type: "write"; readonly text: string }
+  | { readonly type: "replay"; readonly playing: boolean }
+  | { readonly type: "pulse" | "hush" | "test-speaker" }
+  /** The fields are those of `POST /api/v1/announce`. */
+  | {
+      readonly type: "announce";
+      readonly text?: string;
+      readonly voice?: string;
+      readonly url?: string;
+      readonly chime?: boolean | string;
+      readonly station?: string;
+      readonly channel?: string;
+      readonly all?: boolean;
+      readonly urgent?: boolean;
+    };
+
+export type Settings = Readonly<Record<string, string | number | boolean>>;
+
+/** Null once it is done, or else the reason why not. It never rejects. */
+export type Result = Promise<string | null>;
+
+export interface Api<Own extends Settings = Settings> {
+  /** A new object after each change. */
+  readonly state: State;
+  /** The plugin's defaults, with the owner's changes. */
+  readonly settings: Own;
+  log(text: string): void;
+  send(command: Command): Result;
+  /** Changes some of the plugin's settings for good. */
+  save(changes: Partial<Own>): Result;
+  /** Plays a WAV, MP3 or Ogg file, or 48 kHz mono samples, on this station's speaker. A path may be relative to the plugin. */
+  play(sound: string | Float32Array, volume?: number): Result;
+  /** Sends JSON of up to 1000 bytes to the plugin of the same name on those stations, or else on all others. */
+  sendData(data: unknown, to?: string | readonly string[]): Result;
+}
+
+/** `byHand` is false for the page and the HTTP API. */
+export interface ButtonEvent {
+  readonly pressed: boolean;
+  readonly byHand: boolean;
+}
+
+export type KnobEvent = { readonly byHand: boolean } & (
+  | { readonly type: "turn"; readonly detents: number }
+  | { readonly type: "click" | "hold" }
+);
+
+export interface DataEvent {
+  readonly from: Pick<Station, "id" | "name">;
+  readonly data: unknown;
+}
+
+/** A plugin's default export. If any of its functions throws or rejects, the plugin is stopped. */
+export interface Plugin<Own extends Settings = Settings> {
+  readonly name: string;
+  readonly apiVersion: 1;
+  readonly version?: string;
+  readonly author?: string;
+  readonly description?: string;
+  /** Each setting with its default, which also fixes its type. */
+  readonly settings?: Own;
+  /** The settings that the page and the log must not show. */
+  readonly secrets?: readonly (keyof Own)[];
+  /** No hook is called before this has returned or resolved. */
+  init(api: Api<Own>): unknown;
+  shutdown(api: Api<Own>): unknown;
+
+  onJoined?(station: Station, api: Api<Own>): unknown;
+  onLeft?(station: Station, api: Api<Own>): unknown;
+  /** Someone, or this station, has begun or ceased to talk. */
+  onTalking?(station: Station, api: Api<Own>): unknown;
+  /** Someone, or this station, has moved to another channel. */
+  onChannel?(station: Station, api: Api<Own>): unknown;
+  /** All whose speech is now arriving here. It is empty when the last has ended. */
+  onHearing?(stations: readonly Station[], api: Api<Own>): unknown;
+  onButton?(event: ButtonEvent, api: Api<Own>): unknown;
+  onKnob?(event: KnobEvent, api: Api<Own>): unknown;
+  onData?(event: DataEvent, api: Api<Own>): unknown;
+
+  /** Changes 10 ms of what goes on air, in place: 480 samples from -1 to 1. The array is used again. */
+  onMicrophone?(samples: Float32Array, api: Api<Own>): void;
+  /** The same for what the speaker is about to play. It is not called while there is nothing to play. */
+  onSpeaker?(samples: Float32Array, api: Api<Own>): void;
+}

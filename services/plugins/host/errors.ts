@@ -1,0 +1,21 @@
+import { basename } from "node:path";
+
+function lineIn({ stack }: Error, path: string): string | undefined {
+  return /^:(\d+)/.exec(stack?.split(basename(path)).find((part) => /^:\d/.test(part)) ?? "")?.[1];
+}
+
+/** What a script could not be compiled for, or null for any other error. */
+export function buildFault(error: unknown): string | null {
+  const first = error instanceof AggregateError ? error.errors[0] : error;
+  if (first instanceof ResolveMessage) return `it imports ${JSON.stringify(first.specifier)}, which is not installed`;
+  if (!(first instanceof BuildMessage)) return null;
+  const { message, position } = first;
+  return position ? `${basename(position.file)}, line ${position.line}: ${message}` : message;
+}
+
+/** What a plugin threw, with the line in its file. */
+export function describeError(error: unknown, path: string): string {
+  if (!(error instanceof Error)) return `it threw ${Bun.inspect(error)}`;
+  const line = lineIn(error, path);
+  return `it threw ${error.name}: ${error.message}${line ? ` (line ${line})` : ""}`;
+}
