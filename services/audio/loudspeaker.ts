@@ -66,6 +66,7 @@ export class Loudspeaker {
     const { listener, missed, scratch } = this;
     const live = !away && !silent;
     const streamed = listener.render(now, frame);
+    const earlier = this.speakers;
     this.speakers = listener.speakers();
     missed.record(frame, live ? [] : this.speakers);
     const [liveFrom, gainFrom] = [this.liveGain, this.gain];
@@ -74,7 +75,9 @@ export class Loudspeaker {
     if (!streamed && this.hasNoSound()) return false;
 
     const isSpeaking = live && streamed;
-    if (isSpeaking) this.hook?.("stream", frame, this.speakers.length === 1 ? this.speakers[0].id : undefined);
+    // A stream is gone by the time that its last frame is played.
+    const talkers = this.speakers.length > 0 ? this.speakers : earlier;
+    if (isSpeaking) this.hook?.("stream", frame, talkers.length === 1 ? talkers[0].id : undefined);
     ramp(frame, liveFrom, this.liveGain);
     this.follow("live", frame[0] === 0 ? null : frame);
 

@@ -6,6 +6,7 @@ import { Appliance, BOOT_MS, cardSettings } from "../support/image/appliance.ts"
 import { CARD_BYTES, Card } from "../support/image/card.ts";
 import { Home } from "../support/image/home.ts";
 import { isOnAir, played, setButton, VIRT_PANEL } from "../support/image/virt-panel.ts";
+import { compileProbe } from "../support/plugins/rooms.ts";
 import { scratchFolders } from "../support/scratch.ts";
 import { fullLevel, share, toneMs } from "../support/sound.ts";
 
@@ -102,6 +103,7 @@ test("after a reboot from the page with a broken holler.toml, the last good sett
   expect(await card.digestOf("boot")).toBe(bootDigest);
 
   await card.write("holler.toml", settings().replace('"Küche"', "Larder"));
+  await card.write("plugins/probe.so", await compileProbe(folder, [], "aarch64-linux-gnu-gcc"));
   const { id } = pi;
   await (await pi.powerOn()).booted();
   expect(await pi.status()).toMatchObject({
@@ -110,4 +112,10 @@ test("after a reboot from the page with a broken holler.toml, the last good sett
     channel: "attic",
     problems: [expect.stringMatching(/^holler\.toml: line 4: name: text needs quotes/)],
   });
+});
+
+test("a Mumble plugin that was put on the card's boot partition runs inside the sandbox", async () => {
+  const plugin = async () => (await pi.call("GET", "/plugins")).plugins[0];
+  await pi.until(async () => (await plugin())?.status === "running");
+  expect(await plugin()).toMatchObject({ name: "Probe", version: "3.14.159", fault: null });
 });

@@ -11,6 +11,7 @@ import { HOLLER_IN_GUEST, startInGuest, writeSettings } from "../support/guest/s
 import { fromI2sMicrophone } from "../support/i2s.ts";
 import { enterLab } from "../support/lan.ts";
 import { Owner } from "../support/owner.ts";
+import { compileProbe } from "../support/plugins/rooms.ts";
 import { eventually, mustRun, samplesOf } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
 import { fullLevel, tone, toneMs } from "../support/sound.ts";
@@ -204,6 +205,35 @@ describe("a running station", () => {
     await station.call("POST", "/relay");
     await pinIs(AMPLIFIER, 1);
     await pinIs(AMPLIFIER, 0);
+  });
+
+  test("runs a Mumble plugin: its structures, its own thread, and its hook on the microphone", async () => {
+    const [plugins, probe] = ["/tmp/data/plugins", async () => (await station.call("GET", "/plugins")).plugins[0]];
+    const says = (start) =>
+      eventually(
+        async () => (await Bun.sleep(300)) ?? (await probe()).log.some(({ text }) => text.startsWith(start)),
+        60_000,
+      );
+    await guest.mustRun(`mkdir ${plugins} && echo "err - 0 threshold - 0.75 input - 0.5" >${plugins}/script`);
+    await guest.mustRun(`mkfifo ${plugins}/orders`);
+    await guest.writeFile(`${plugins}/probe.so`, await compileProbe(scratch(), [], "aarch64-linux-gnu-gcc"));
+    await station.call("PATCH", "/config", { "plugins.deadline_ms": 100 });
+    await station.call("POST", "/plugins/reload", {});
+    await says("synchronized");
+    await says("info 1.5.0 1.2.0 1.0.0, version, table, init; released 2");
+    expect(await probe()).toMatchObject({ name: "Probe", version: "3.14.159", author: "Hölle" });
+    await guest.mustRun(`cat ${plugins}/script >${plugins}/orders`);
+    for (const line of ["data 17 18 3", "muted 0 deafened 0 blocked 0 mode 2 hold 80 threshold 0.75", "done input"])
+      await says(line);
+    const before = samplesOf(readWav(recording)).length;
+    await station.ptt(true);
+    await eventually(async () => {
+      await Bun.sleep(300);
+      return Math.abs(fullLevel(samplesOf(readWav(recording)).subarray(before).subarray(-48_000), 1000) - 0.125) < 0.01;
+    }, 60_000);
+    await station.ptt(false);
+    await station.call("PUT", "/plugins/enabled", { file: "probe.so", enabled: false });
+    await says("shutdown 0");
   });
 
   test("the doctor leaves the hardware of a running station alone", async () => {

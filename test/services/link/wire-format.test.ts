@@ -123,6 +123,14 @@ test.each([
   expect(parseMessage(encode(message))).toEqual(message);
 });
 
+test.each([
+  { type: "data", serial: 7, kind: "script", topic: "Door opener", data: Uint8Array.of(49) },
+  { type: "data", serial: 8, kind: "mumble", topic: "", data: new Uint8Array(1000) },
+  { type: "data-ack", serial: 7, taken: true },
+])("the plugins' message $type is read whole", (message) => {
+  expect(parseMessage(encode(message))).toEqual(message);
+});
+
 test("a trunk that cannot be read does not cost the profile, and voice for a trunk has a content of its own", () => {
   expect(parseMessage(encode({ type: "profile", profile: { ...PROFILE, trunk: 7 } })).profile).toEqual(PROFILE);
   const sent = [];

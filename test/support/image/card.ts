@@ -1,6 +1,6 @@
 // A card that was flashed from the built image, in a file.
 import { existsSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { PARTITIONS } from "../../../image/layout.ts";
 import { version } from "../../../package.json";
 import { mustRun, ROOT } from "../real-time.ts";
@@ -38,6 +38,7 @@ export class Card {
   }
 
   async write(name, content) {
+    if (name.includes("/")) await mustRun(["mmd", ...this.fat, `::${dirname(name)}`]);
     writeFileSync(`${this.path}.file`, content);
     await mustRun(["mcopy", "-o", ...this.fat, `${this.path}.file`, `::${name}`]);
     rmSync(`${this.path}.file`);
