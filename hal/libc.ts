@@ -3,10 +3,9 @@ import { constants } from "node:fs";
 
 const FUNCTIONS = {
   __errno_location: { args: [], returns: "ptr" },
-  // These three are variadic, which makes no difference to integer arguments on Linux.
+  // These two are variadic, which makes no difference to integer arguments on Linux.
   fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
   ioctl: { args: ["i32", "u64", "u64"], returns: "i32" },
-  prctl: { args: ["i32", "u64"], returns: "i32" },
   free: { args: ["ptr"], returns: "void" },
   ppoll: { args: ["ptr", "u64", "ptr", "ptr"], returns: "i32" },
   recv: { args: ["i32", "ptr", "u64", "i32"], returns: "i32" },
@@ -19,7 +18,7 @@ const FUNCTIONS = {
 } as const;
 
 // asm-generic/fcntl.h
-const F_SETFL = 4;
+export const F_SETFL = 4;
 
 let library: Library<typeof FUNCTIONS> | undefined;
 

@@ -1,15 +1,21 @@
 import { writeFileSync } from "node:fs";
 import { constants } from "node:os";
-import { libc } from "../libc.ts";
+import { F_SETFL, libc } from "../libc.ts";
 
-// linux/prctl.h and asm-generic/resource.h
-const PR_SET_PDEATHSIG = 1;
+// asm-generic/fcntl.h and resource.h
+const [F_SETOWN, F_SETSIG, FASYNC] = [8, 10, 0o20000];
 const RLIMIT_CORE = 4;
 const { SIGKILL, SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP } = constants.signals;
 
-/** Makes this process die with its parent, go first when memory runs out, and leave no core dump with speech in it. */
+/** Has the kernel kill a process group when the other end of this socket closes, as it does however its holder dies. */
+export function killOnHangUp(socket: number, group: number): void {
+  libc().fcntl(socket, F_SETOWN, -group);
+  libc().fcntl(socket, F_SETSIG, SIGKILL);
+  libc().fcntl(socket, F_SETFL, FASYNC);
+}
+
+/** Makes this process go first when memory runs out, and leave no core dump with speech in it. */
 export function beExpendable(): void {
-  libc().prctl(PR_SET_PDEATHSIG, SIGKILL);
   libc().setrlimit(RLIMIT_CORE, new BigUint64Array(2));
   try {
     writeFileSync("/proc/self/oom_score_adj", "1000");

@@ -23,8 +23,8 @@ interface Piece {
   readonly sampleRate: number;
 }
 
-function checkLength(seconds: number): void {
-  if (seconds > MAX_SOUND_S + SLACK_S) throw new BadSound(`it is longer than ${MAX_SOUND_S} s`);
+function checkLength(seconds: number, limitS: number): void {
+  if (seconds > limitS + SLACK_S) throw new BadSound(`it is longer than ${limitS} s`);
 }
 
 function* stepsOf(file: Uint8Array): Generator<Uint8Array> {
@@ -61,10 +61,10 @@ async function* opus(file: Uint8Array): AsyncGenerator<Piece> {
   }
 }
 
-function wav(file: Buffer): Float32Array {
+function wav(file: Buffer, limitS: number): Float32Array {
   const { format, data } = parseWav(file);
   const seconds = data.length / blockBytes(format) / format.rate;
-  checkLength(seconds);
+  checkLength(seconds, limitS);
   const samples = new Float32Array(Math.round(seconds * SAMPLE_RATE));
   let offset = 0;
   const fetch = (into: Buffer): number => {
@@ -83,7 +83,7 @@ function monoOf({ channelData, samplesDecoded }: Piece): Float32Array {
   return mono;
 }
 
-async function joined(pieces: AsyncIterable<Piece>): Promise<Float32Array> {
+async function joined(pieces: AsyncIterable<Piece>, limitS: number): Promise<Float32Array> {
   const parts: Float32Array[] = [];
   let [rate, length] = [0, 0];
   for await (const piece of pieces) {
@@ -93,7 +93,7 @@ async function joined(pieces: AsyncIterable<Piece>): Promise<Float32Array> {
     // An MP3 decoder finds a few frames in any data, and they would be loud noise.
     if (piece.sampleRate !== rate) throw new BadSound("it is damaged, or its rate changes");
     length += piece.samplesDecoded;
-    checkLength(length / rate);
+    checkLength(length / rate, limitS);
     parts.push(monoOf(piece));
   }
   if (length === 0) return new Float32Array(0);
@@ -125,11 +125,11 @@ export function formatFault(file: Buffer): string | null {
 }
 
 /** Throws with a sentence about "it". */
-export async function decodeSound(file: Buffer): Promise<Float32Array> {
+export async function decodeSound(file: Buffer, limitS = MAX_SOUND_S): Promise<Float32Array> {
   const decode = decoderOf(file);
   if (!decode) throw new BadSound(UNKNOWN_FORMAT);
-  if (decode === "wav") return wav(file);
-  return joined(decode(file)).catch((error) => {
+  if (decode === "wav") return wav(file, limitS);
+  return joined(decode(file), limitS).catch((error) => {
     throw error instanceof BadSound ? error : new BadSound("it is damaged");
   });
 }

@@ -7,6 +7,7 @@ import { HookFrame } from "./hook-frame.ts";
 
 /** The most of its time that the audio thread spends on waiting for all hooks together. */
 const WAITING_SHARE = 0.3;
+const LEAST_WAIT_MS = 0.5;
 const PAUSES = { firstMs: 20, longestMs: 1000 };
 /** After a longer gap, the next frame begins another sound. */
 const SAME_SOUND_MS = 100;
@@ -118,6 +119,8 @@ export class HookChain {
     const { stopwatch, onMiss } = this.options;
     this.creditMs = Math.min(this.deadlineMs, this.creditMs + WAITING_SHARE * (now - this.creditedAt));
     this.creditedAt = now;
+    // Another has used the time up, which is no fault of this one.
+    if (this.creditMs < LEAST_WAIT_MS) return null;
     const answer = plugin.ask(now + this.creditMs, ...question);
     const end = stopwatch();
     // If the whole machine stood still, the hooks must not owe that time.

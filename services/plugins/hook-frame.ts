@@ -1,9 +1,10 @@
 import { FRAME_SAMPLES } from "../../hal/audio/device.ts";
 import { HOOK_POINTS, type HookPoint } from "../audio/hook.ts";
+import { numberOf } from "./numbers.ts";
 
-const HEADER_BYTES = 32;
+const HEADER_BYTES = 8;
 
-/** What goes to a plugin's audio hook, and comes back: the point, the talker's id, and the samples. */
+/** What goes to a plugin's audio hook, and comes back: the point, the talker's number or 0, and the samples. shim.c reads it too. */
 export class HookFrame {
   readonly bytes = Buffer.from(new ArrayBuffer(HEADER_BYTES + 4 * FRAME_SAMPLES));
   readonly samples = new Float32Array(this.bytes.buffer, HEADER_BYTES);
@@ -12,13 +13,9 @@ export class HookFrame {
     return HOOK_POINTS[this.bytes[0]];
   }
 
-  get talker(): string | null {
-    return this.bytes.toString("latin1", 2, 2 + this.bytes[1]) || null;
-  }
-
-  fill(point: HookPoint, samples: Float32Array, talker = ""): void {
-    this.bytes[0] = HOOK_POINTS.indexOf(point);
-    this.bytes[1] = this.bytes.write(talker, 2, HEADER_BYTES - 2, "latin1");
+  fill(point: HookPoint, samples: Float32Array, talker?: string): void {
+    this.bytes.writeUInt32LE(HOOK_POINTS.indexOf(point));
+    this.bytes.writeUInt32LE(talker === undefined ? 0 : numberOf(talker), 4);
     this.samples.set(samples);
   }
 }

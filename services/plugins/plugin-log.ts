@@ -17,7 +17,7 @@ export interface LogLine {
 /** One plugin's latest lines, for the page. Each goes to the station's log too. */
 export class PluginLog {
   readonly lines: LogLine[] = [];
-  secrets: readonly string[] = [];
+  private secrets: readonly string[] = [];
   private readonly allowance = new TokenBucket(LINE_RATE);
   private isDropping = false;
   private serial = 0;
@@ -27,6 +27,15 @@ export class PluginLog {
     private readonly log: Log,
     private readonly clock: Clock,
   ) {}
+
+  /** Also as they look in JSON, in a URL, and printed line by line. */
+  hide(secrets: readonly string[]): void {
+    const forms = secrets.flatMap((secret) => [
+      ...[secret, JSON.stringify(secret).slice(1, -1), ...secret.split("\n").map((line) => line.trim())],
+      ...[encodeURIComponent(secret.toWellFormed()), `${new URLSearchParams({ "": secret })}`.slice(1)],
+    ]);
+    this.secrets = [...new Set(forms)].filter(Boolean).sort((a, b) => b.length - a.length);
+  }
 
   /** What the plugin itself says. */
   say(text: string): void {
@@ -45,7 +54,7 @@ export class PluginLog {
 
   /** One line, with no secret in it. */
   fit(text: string): string {
-    const masked = this.secrets.reduce((rest, secret) => (secret ? rest.replaceAll(secret, MASK) : rest), text);
+    const masked = this.secrets.reduce((rest, secret) => rest.replaceAll(secret, MASK), text);
     return oneLine(masked, MAX_LINE_LENGTH);
   }
 }

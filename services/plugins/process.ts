@@ -2,6 +2,7 @@ import { closeSync } from "node:fs";
 import { connect, type Socket } from "node:net";
 import { dirname, join } from "node:path";
 import type { Subprocess } from "bun";
+import { killOnHangUp } from "../../hal/process/expendable.ts";
 import { socketPair } from "../../hal/process/socket-pair.ts";
 import { type Usage, usageOf } from "../../hal/process/usage.ts";
 import { TokenBucket } from "../common/token-bucket.ts";
@@ -31,6 +32,7 @@ export class PluginProcess {
   readonly ended: Promise<string>;
   private readonly child: Subprocess<"ignore", "pipe", "pipe">;
   private readonly orders: Socket;
+  private readonly lifeline: number;
   private readonly flood = new TokenBucket(FLOOD_RATE);
   private killedFor: string | null = null;
   private isGone = false;
@@ -40,7 +42,8 @@ export class PluginProcess {
     private readonly onReport: (report: Report) => void,
   ) {
     if (process.platform !== "linux") throw new Error("plugins run on Linux only");
-    const pairs = [socketPair(), socketPair(), socketPair()];
+    // Orders, reports, sound, and a lifeline on which nothing is ever sent.
+    const pairs = Array.from({ length: 4 }, socketPair);
     // With these, it could tell systemd that a station which hangs is well.
     const { NOTIFY_SOCKET, WATCHDOG_USEC, WATCHDOG_PID, ...env } = process.env;
     try {
@@ -51,6 +54,7 @@ export class PluginProcess {
         // A group of its own: Ctrl-C leaves it time to shut down, and what it starts is ended with it.
         detached: true,
       });
+      killOnHangUp(pairs[3][1], this.child.pid);
     } catch (error) {
       for (const [ours] of pairs) closeSync(ours);
       throw error;
@@ -58,7 +62,7 @@ export class PluginProcess {
       for (const [, theirs] of pairs) closeSync(theirs);
     }
     const [orders, reports] = pairs.slice(0, 2).map(([fd]) => connect({ fd } as never).on("error", () => undefined));
-    [this.orders, this.sound] = [orders, pairs[2][0]];
+    [this.orders, this.sound, this.lifeline] = [orders, pairs[2][0], pairs[3][0]];
     this.ended = this.follow(reports);
   }
 
@@ -101,6 +105,7 @@ export class PluginProcess {
     await child.exited;
     this.killGroup();
     this.isGone = true;
+    closeSync(this.lifeline);
     await Promise.race([said, Bun.sleep(DRAIN_MS)]);
     for (const socket of [reports, this.orders]) socket.destroy();
     const { signalCode, exitCode } = child;

@@ -57,8 +57,9 @@ export class Requests {
 
   /** Closes the microphone if this plugin opened it, and no hand has taken the talk over. */
   async release(): Result {
-    const { press } = this.controls.intercom.state;
-    return press?.by === "plugin" && press.serial === this.ownPress ? this.send({ type: "release" }) : null;
+    const [{ press }, own] = [this.controls.intercom.state, this.ownPress];
+    this.ownPress = null;
+    return press?.by === "plugin" && press.serial === own ? this.send({ type: "release" }) : null;
   }
 
   private async obey(given: unknown): Result {
@@ -75,6 +76,8 @@ export class Requests {
     const { intercom } = this.controls;
     const open = intercom.state.press;
     if (open && open.serial !== this.ownPress) return "the microphone is open already";
+    // Or one that presses again and again would get past the talk limit, and past whoever ends its talk.
+    if (!open && this.ownPress !== null) return "its last press was ended for it; release first";
     // The state changes before this returns, so a release that follows at once finds the press.
     const answer = this.send({ type: "press-by-plugin", target });
     this.ownPress = intercom.state.press?.serial ?? null;

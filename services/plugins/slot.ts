@@ -129,7 +129,7 @@ export class Slot {
 
   private hideSecrets(): void {
     const settings = withDefaults(this.about?.defaults ?? {}, this.choices.settings);
-    this.log.secrets = (this.about?.secrets ?? []).map((key) => `${settings[key] ?? ""}`);
+    this.log.hide((this.about?.secrets ?? []).map((key) => `${settings[key] ?? ""}`));
   }
 
   private onReady(): void {

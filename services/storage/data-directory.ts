@@ -10,7 +10,7 @@ import { KEY_BYTES } from "../link/keys.ts";
 import { syncFolder } from "./atomic-write.ts";
 import { type Certificate, CertificateFile } from "./certificate.ts";
 import { PairingFile, Pairings } from "./pairings.ts";
-import { PluginsFile } from "./plugins.ts";
+import { PluginsFile, restoredPlugins } from "./plugins.ts";
 import { StoredFile, writeVersioned } from "./stored-file.ts";
 
 // docs/commands.md describes these files.
@@ -152,8 +152,7 @@ export class DataDirectory {
       "mumble-certificate.json": null,
       ...snapshot,
       "pairing.json": this.pairings.merged(pairing),
-      // Without it, a plugin that was disabled here would run.
-      "plugins.json": snapshot["plugins.json"] ?? this.plugins.content,
+      "plugins.json": restoredPlugins(snapshot["plugins.json"] ?? null, this.plugins.content),
     })) {
       const path = join(this.path, name);
       if (content) await writeVersioned(path, content);

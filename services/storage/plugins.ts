@@ -8,3 +8,12 @@ export type PluginsFile = v.InferOutput<typeof PluginsFile>;
 
 /** What the owner has chosen for one plugin. It outlasts the plugin's file, which may come back. */
 export type PluginChoices = PluginsFile["plugins"][number];
+
+/** A plugin that is disabled here stays so, unless the backup speaks of it. */
+export function restoredPlugins(backup: PluginsFile | null, own: PluginsFile | null): PluginsFile | null {
+  const restored = backup?.plugins ?? [];
+  const kept = (own?.plugins ?? []).filter(
+    ({ file, enabled }) => !enabled && !restored.some((each) => each.file === file),
+  );
+  return backup || kept.length > 0 ? { plugins: [...restored, ...kept] } : null;
+}

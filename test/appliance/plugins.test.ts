@@ -58,7 +58,8 @@ onLinux("files that are no plugins, and plugins that fail, are each reported by 
     "half.js": [script("shutdown: null"), "refused", "it lacks the function shutdown"],
     "empty.ts": ["", "refused", "it has no default export"],
     "typo.ts": ["\nexport default {", "refused", "typo.ts, line 2: "],
-    "needy.ts": ['import "left-pad";', "refused", 'it imports "left-pad", which is not installed'],
+    "needy.ts": ['import "left-pad";', "refused", 'it imports "left-pad", which cannot be found'],
+    "unlinked.ts": ['import { nope } from "node:fs"; nope();', "refused", "Export named 'nope' not found"],
     "nested.ts": [script("settings: { a: [] }"), "refused", '"a" must be text, a number, or true or false'],
     "text.so": ["hello", "refused", "it is not a library for Linux"],
     "throws.ts": [script('init() { throw new Error("no\\n\\x1b[2Jway"); }'), "failed", "Error: no [2Jway (line 2)"],
@@ -115,6 +116,7 @@ onLinux("a plugin hears what happens in the group, and data from its like alone"
   await then(() => hall.call("POST", "/panel", { turn: -2 }), 'knob {"type":"turn","detents":-2,"byHand":false}');
   await then(() => kitchen.call("PUT", "/channel", { channel: "shed" }), "channel Kitchen shed");
   await then(() => kitchen.stop(), "left Kitchen");
+  await hall.says("other.ts", "left Kitchen");
   expect(hall.said("other.ts")).toEqual(hall.said("same.ts").filter((line) => !line.startsWith("data")));
 });
 
@@ -137,6 +139,8 @@ onLinux("a plugin sends commands, reads their effect, plays a file, and is told 
   ];
   const causes = await run(hall, `Promise.all([${wrong.map(([code]) => code)}])`);
   expect(causes).toEqual(wrong.map(([, cause]) => expect.stringContaining(cause)));
+  const much = await run(hall, "Promise.all(Array.from({ length: 12 }, () => api.play(new Float32Array(48000 * 30))))");
+  expect(much.join()).toContain("too much sound at once");
 });
 
 onLinux("a plugin's press ends with the plugin, and it cannot end another's", async () => {
@@ -152,15 +156,22 @@ onLinux("a plugin's press ends with the plugin, and it cannot end another's", as
   expect(await isTalking()).toBe(false);
 });
 
+onLinux("a plugin that presses again and again does not get past the talk limit", async () => {
+  const presser = script(
+    'init(api) { setInterval(async () => api.log("cause " + await api.send({ type: "press" })), 200); }',
+  );
+  const hall = await (await room("Hall", { "presser.ts": presser }, { "audio.talk_limit_s": 1 })).start();
+  await hall.says("presser.ts", "its last press was ended for it; release first");
+  expect([hall.said("presser.ts")[0], (await hall.status()).talking]).toEqual(["cause null", false]);
+});
+
 onLinux("a plugin that spins does not outlive its station, nor hold up its stop, nor leave a child", async () => {
   const spinner = script('init(api) { api.log("spinning"); setTimeout(() => { for (;;); }); }');
   const parent = script('init(api) { api.log("child " + Bun.spawn(["sleep", "99"]).pid); }');
   for (const signal of ["SIGTERM", "SIGKILL"]) {
-    const hall = await (
-      await room("Hall", { "spins.ts": spinner, ...(signal === "SIGTERM" && { "a.ts": parent }) })
-    ).start();
+    const hall = await (await room("Hall", { "spins.ts": spinner, "parent.ts": parent })).start();
     await hall.says("spins.ts", "spinning");
-    const pids = [...childrenOf(hall), ...(signal === "SIGTERM" ? [(await hall.says("a.ts", "child")).slice(6)] : [])];
+    const pids = [...childrenOf(hall), (await hall.says("parent.ts", "child")).slice(6)];
     expect(await hall.stop(signal)).toBe(signal === "SIGTERM" ? 0 : 137);
     await eventually(() => !pids.some(isAlive));
   }
@@ -170,6 +181,7 @@ onLinux("settings and the choice to disable outlive a restart and a restore, and
   const keeper = script(`settings: { token: "", starts: 0, loud: false }, secrets: ["token"],
     async init(api) {
       await api.save({ starts: api.settings.starts + 1 });
+      if (api.settings.loud) api.log(api.settings), api.log(encodeURIComponent(api.settings.token));
       api.log([api.settings.token, api.settings.token.length, api.settings.starts, api.settings.loud].join(" "));
     }`);
   const hall = await room("Hall", { "keeper.ts": keeper, "idle.ts": script() });
@@ -186,24 +198,25 @@ onLinux("settings and the choice to disable outlive a restart and a restore, and
   await expect(change({ token: "x".repeat(5000) })).rejects.toThrow("400 the settings take more than 4096 bytes");
   await expect(change({}, "../keeper.ts")).rejects.toThrow("404");
   await expect(hall.call("POST", "/plugins/reload", { file: "idle.ts" })).rejects.toThrow("409");
-  await change({ token: "open sesame", loud: true });
+  await change({ token: 'open"sesame', loud: true });
   await hall.says("keeper.ts", "******** 11 6 true");
   expect(JSON.stringify(await change({ token: "********" })) + hall.log).not.toContain("sesame");
   await hall.says("keeper.ts", "******** 11 7 true");
 
   const owner = await new Owner(hall).claim();
   const { code, ...backup } = await owner.send("POST", "/api/v1/backup", { password: PASSWORD });
+  hall.put("later.ts", script());
   await owner.send("POST", "/api/v1/reset", { password: PASSWORD });
   await hall.restarted();
-  expect(readdirSync(hall.pluginFolder).sort()).toEqual(["idle.ts", "keeper.ts"]);
+  expect(readdirSync(hall.pluginFolder).sort()).toEqual(["idle.ts", "keeper.ts", "later.ts"]);
   await new Owner(hall).claim().then(async (next) => {
     const { plugins } = await next.send("GET", "/api/v1/plugins");
-    expect(plugins.map(({ status }) => status)).toEqual(["disabled", "disabled"]);
+    expect(plugins.map(({ status }) => status)).toEqual(["disabled", "disabled", "disabled"]);
     await next.send("POST", "/api/v1/restore", { backup, backupPassword: PASSWORD, password: PASSWORD });
   });
   await hall.restarted(2);
   await hall.says("keeper.ts", "******** 11 8 true");
-  await hall.becomes("idle.ts", "disabled");
+  for (const file of ["idle.ts", "later.ts"]) await hall.becomes(file, "disabled");
   await hall.call("PUT", "/plugins/enabled", { file: "idle.ts", enabled: true });
   await hall.becomes("idle.ts", "running");
 });

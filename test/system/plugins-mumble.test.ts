@@ -1,6 +1,6 @@
 // A Mumble plugin in C, on real stations.
 import { beforeAll, expect, test } from "bun:test";
-import { appendFileSync } from "node:fs";
+import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { encodeWav } from "../../hal/audio/wav-file.ts";
 import { enterLab } from "../support/lan.ts";
@@ -64,6 +64,14 @@ test("the life cycle runs in Mumble's order, with its structures and their relea
     // A thread that the main one waits for gets a timeout, and no deadlock.
     "shutdown 19",
   ]);
+  expect(readFileSync(join(hall.pluginFolder, "last-words"), "utf8")).toBe("never flushed");
+  expect(hall.logged("plugin failed")).toBeUndefined();
+});
+
+test("an audio hook may wait for a thread that is calling the API", async () => {
+  const hall = await probed("Hall", await probe(), { "audio.input": "tone" });
+  await hall.during(() => hall.ptt(true), "key 32 1");
+  expect((await hall.order("guard")).slice(-2)).toEqual(["guarded", "result 0"]);
 });
 
 test("a library that is unfit is refused by name", async () => {
@@ -97,7 +105,7 @@ test("it finds users and channels, and gets Mumble's errors", async () => {
 });
 
 test("its requests change the station, and it hears of the group", async () => {
-  const { hall, kitchen } = await pair();
+  const { hall, kitchen } = await pair({ "button.mode": "toggle" });
   const has = (wanted) => eventually(async () => Bun.deepMatch(wanted, await kitchen.status()));
   expect(await kitchen.order("switch", "Hall", 1)).toEqual([
     "muted 1 deafened 1 blocked 1 mode 2 hold 80 threshold 0.65",
@@ -127,6 +135,8 @@ test("its requests change the station, and it hears of the group", async () => {
   expect(await kitchen.order("mode", "-", 1)).toEqual(["muted 0 deafened 0 blocked 0 mode 1 hold 80 threshold 0.75"]);
   const wanted = { mode: "voice", voice_threshold: 0.0631 };
   await eventually(async () => Bun.deepMatch(wanted, (await kitchen.call("GET", "/config")).button));
+  await kitchen.order("mode", "-", 2);
+  await eventually(async () => (await kitchen.call("GET", "/config")).button.mode === "toggle");
 });
 
 test("it plays samples through both tables, and each audio hook changes the sound", async () => {

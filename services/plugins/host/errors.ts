@@ -7,7 +7,9 @@ function lineIn({ stack }: Error, path: string): string | undefined {
 /** What a script could not be compiled for, or null for any other error. */
 export function buildFault(error: unknown): string | null {
   const first = error instanceof AggregateError ? error.errors[0] : error;
-  if (first instanceof ResolveMessage) return `it imports ${JSON.stringify(first.specifier)}, which is not installed`;
+  if (first instanceof ResolveMessage) return `it imports ${JSON.stringify(first.specifier)}, which cannot be found`;
+  if (first instanceof SyntaxError && /^(Export named|Missing .default. export)/.test(first.message))
+    return first.message;
   if (!(first instanceof BuildMessage)) return null;
   const { message, position } = first;
   return position ? `${basename(position.file)}, line ${position.line}: ${message}` : message;

@@ -1,5 +1,4 @@
 import type { HookPoint } from "../../audio/hook.ts";
-import type { HookFrame } from "../hook-frame.ts";
 import type { About, News } from "../messages.ts";
 
 /** A loaded plugin of either kind. */
@@ -9,7 +8,7 @@ export interface Loaded {
   init(): unknown;
   /** It is called from the moment of loading. No hook may run before `init` has ended. */
   hear(news: News): void;
-  change(frame: HookFrame): void;
+  startHooks(): void;
   shutdown(): unknown;
 }
 

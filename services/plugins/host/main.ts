@@ -2,7 +2,7 @@
 import { beExpendable } from "../../../hal/process/expendable.ts";
 import type { News, Start } from "../messages.ts";
 import { describeError } from "./errors.ts";
-import { end, listen, report, serveHooks } from "./line.ts";
+import { end, listen, report } from "./line.ts";
 import { type Loaded, Unfit } from "./loaded.ts";
 
 const early: News[] = [];
@@ -22,7 +22,7 @@ async function start(order: Start): Promise<void> {
   loaded = plugin;
   for (const news of early.splice(0)) plugin.hear(news);
   await plugin.init();
-  if (plugin.points.length > 0) serveHooks((frame) => plugin.change(frame));
+  if (plugin.points.length > 0) plugin.startHooks();
   report({ type: "ready", points: plugin.points });
 }
 

@@ -41,7 +41,7 @@ export function scriptFault(exported: unknown): string | null {
 
 /** A misspelt hook would just never be called. */
 export function doubtsAbout(plugin: Plugin): string[] {
-  return Object.keys(plugin).flatMap((name) => {
+  return [plugin, Object.getPrototypeOf(plugin) ?? {}].flatMap(Object.getOwnPropertyNames).flatMap((name) => {
     const meant = closest(name, HOOKS);
     return name !== meant && distance(name, meant) <= 3 && name.startsWith("on")
       ? [`${name} is never called; did you mean ${meant}?`]

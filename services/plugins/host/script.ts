@@ -7,11 +7,10 @@ import { fold, oneLine } from "../../common/text.ts";
 import { MAX_STATIONS } from "../../group/schemas.ts";
 import type { Api, Command, Plugin, Result, Settings, State, Station } from "../api.ts";
 import { MAX_DATA_BYTES, MAX_TOPIC_BYTES } from "../data.ts";
-import type { HookFrame } from "../hook-frame.ts";
 import type { About, News, Request, Start } from "../messages.ts";
 import { withDefaults } from "../own-settings.ts";
 import { buildFault } from "./errors.ts";
-import { ask, log } from "./line.ts";
+import { ask, log, serveHooks } from "./line.ts";
 import { type Loaded, Unfit } from "./loaded.ts";
 import { doubtsAbout, scriptFault } from "./script-check.ts";
 
@@ -103,8 +102,8 @@ class Script implements Loaded {
     }
   }
 
-  change({ point, samples }: HookFrame): void {
-    this.hookAt(point)?.call(this.plugin, samples, this.api);
+  startHooks(): void {
+    serveHooks(({ point, samples }) => this.hookAt(point)?.call(this.plugin, samples, this.api));
   }
 
   private hookAt(point: HookPoint): Plugin["onSpeaker"] {

@@ -60,6 +60,7 @@ test("one that never answers costs one deadline, and the others go on", () => {
   const rig = chainOf([stuck, apply((sample) => sample / 2)]);
   expect(level(during(rig.pass(SPEECH), 100))).toBeCloseTo(level(SPEECH) / 2, 3);
   expect(rig.waits.filter((ms) => ms > 0.2)).toEqual([expect.closeTo(DEADLINE_MS + 0.1)]);
+  expect(rig.misses).toEqual([0]);
 });
 
 test("one that is late for a while is bypassed and taken back, with no click", () => {

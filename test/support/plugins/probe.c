@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -15,6 +16,7 @@ static int released;
 static float input_gain = 1, stream_gain = 1, output_gain = 1;
 static uint32_t stream_user;
 static const char *fate = "";
+static pthread_mutex_t guard = PTHREAD_MUTEX_INITIALIZER;
 
 static void say(const char *format, ...) {
   char line[900];
@@ -136,6 +138,12 @@ static void obey(const char *verb, const char *word, double number) {
   if (IS("input")) input_gain = number;
   if (IS("stream")) stream_gain = number, stream_user = user;
   if (IS("output")) output_gain = number;
+  if (IS("guard")) {
+    pthread_mutex_lock(&guard), usleep(200000);
+    int result = api.log(own, "guarded");
+    pthread_mutex_unlock(&guard);
+    say("result %d", result);
+  }
   if (IS("fate")) fate = strdup(word);
   while (IS("leak")) memset(malloc(1 << 20), 1, 1 << 20), usleep(5000);
   for (volatile int forever = IS("spin"); forever;) continue;
@@ -146,6 +154,8 @@ static void *take_orders(void *unused) {
   char verb[40], word[300];
   double number;
   FILE *orders = fopen("orders", "r+");
+  // A newer C library would wait for this lock as the process exits.
+  if (orders) __fsetlocking(orders, FSETLOCKING_BYCALLER);
   while (orders && fscanf(orders, "%39s %299s %lf", verb, word, &number) == 3) obey(verb, word, number);
   return unused;
 }
@@ -202,6 +212,10 @@ void mumble_shutdown() {
   say("shutdown %d", result);
 }
 
+__attribute__((destructor)) static void unload(void) {
+  if (strcmp(fate, "join") == 0) fputs("never flushed", fopen("last-words", "w"));
+}
+
 void mumble_onServerConnected(int32_t connection) { server = connection, say("connected: %s", USER(1)); }
 void mumble_onServerSynchronized(int32_t connection) { say("synchronized"); }
 void mumble_onServerDisconnected(int32_t connection) { say("disconnected"); }
@@ -227,6 +241,7 @@ bool mumble_onReceiveData(int32_t connection, uint32_t sender, const uint8_t *da
 
 bool mumble_onAudioInput(short *samples, uint32_t count, uint16_t channels, uint32_t rate, bool speech) {
   static int frames;
+  pthread_mutex_lock(&guard), pthread_mutex_unlock(&guard);
   if (strcmp(fate, "segfault") == 0 && ++frames > 50) *(volatile int *)8 = 1;
   for (uint32_t at = 0; speech && rate == 48000 && at < count * channels; at++) samples[at] *= input_gain;
   return true;

@@ -11,6 +11,8 @@ export const [CONTINUOUS, VOICE_ACTIVATION, PUSH_TO_TALK] = [0, 1, 2];
  */
 export class Client {
   private readonly wished = new Map<string, { readonly value: unknown }>();
+  /** Both of the others are push-to-talk to Mumble, and a plugin that puts that back means the one there was. */
+  private manualMode: State["buttonMode"] = "hold";
   private isContinuous = false;
   private isOverwritten = false;
 
@@ -64,7 +66,8 @@ export class Client {
   setTransmissionMode(wanted: number): void {
     this.holdOpen(wanted === CONTINUOUS, this.isOverwritten);
     if (wanted === this.transmissionMode) return;
-    const mode = wanted === VOICE_ACTIVATION ? "voice" : "hold";
+    if (this.buttonMode !== "voice") this.manualMode = this.buttonMode;
+    const mode = wanted === VOICE_ACTIVATION ? "voice" : this.manualMode;
     this.wish("mode", mode, { type: "button-mode", mode });
   }
 

@@ -2,12 +2,13 @@
 import { messageOf } from "../../../../hal/errors.ts";
 import { END_FRAMES } from "../../../audio/voice-activation.ts";
 import { MAX_DATA_BYTES, MAX_TOPIC_BYTES } from "../../data.ts";
+import { numberOf } from "../../numbers.ts";
 import { log } from "../line.ts";
 import { play, readSound } from "../samples.ts";
 import type { Arguments } from "./arguments.ts";
 import { type Client, CONTINUOUS, PUSH_TO_TALK } from "./client.ts";
 import { refuse } from "./errors.ts";
-import { numberOf, ROOT, type Server, type User } from "./server.ts";
+import { ROOT, type Server, type User } from "./server.ts";
 
 const [VOICE_HOLD, SILENCE_THRESHOLD, SPEECH_THRESHOLD] = [0, 1, 2];
 /** Mumble's levels run from 0 to 1 over this many decibels. */

@@ -32,9 +32,6 @@ const SIGNATURES = {
   onUserTalkingStateChanged: [["i32", "u32", "i32"], "void"],
   onReceiveData: [["i32", "u32", "ptr", "u64", "ptr"], "u8"],
   onKeyEvent: [["u32", "bool"], "void"],
-  onAudioInput: [["ptr", "u32", "u16", "u32", "bool"], "u8"],
-  onAudioSourceFetched: [["ptr", "u32", "u16", "u32", "bool", "u32"], "u8"],
-  onAudioOutputAboutToPlay: [["ptr", "u32", "u16", "u32"], "u8"],
 } satisfies Record<string, [FFITypeOrString[], FFITypeOrString]>;
 
 export type FunctionName = keyof typeof SIGNATURES;
@@ -95,6 +92,13 @@ export class Library {
   setMumbleInfo(...versions: (readonly number[])[]): void {
     const address = this.find("setMumbleInfo");
     if (address) shim.give_versions(address, Int32Array.from(versions.flat()));
+  }
+
+  /** Runs the functions with those names on the frames that come by the `line`. */
+  startHooks(names: readonly string[], line: number): void {
+    const words = [...names.map((name) => this.find(name)), line];
+    if (shim.start_hooks(BigUint64Array.from(words, (word) => BigInt(word ?? 0))) !== 0)
+      throw new Error("no thread can be started for its sound");
   }
 
   private find(name: string): Pointer | null {

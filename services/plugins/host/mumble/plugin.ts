@@ -1,21 +1,20 @@
-import { FRAME_SAMPLES, SAMPLE_RATE } from "../../../../hal/audio/device.ts";
 import { messageOf } from "../../../../hal/errors.ts";
 import { cString } from "../../../../hal/libc.ts";
 import { crashPlainly } from "../../../../hal/process/expendable.ts";
 import { HOOK_POINTS, type HookPoint } from "../../../audio/hook.ts";
 import type { Gesture } from "../../../intercom/state.ts";
 import type { Letter } from "../../data.ts";
-import type { HookFrame } from "../../hook-frame.ts";
-import type { About, News, Start } from "../../messages.ts";
+import { type About, type News, SOUND, type Start } from "../../messages.ts";
+import { numberOf } from "../../numbers.ts";
 import { end, log } from "../line.ts";
 import { type Loaded, Unfit } from "../loaded.ts";
 import { Arguments } from "./arguments.ts";
 import { Client } from "./client.ts";
 import { ApiError, ERRORS } from "./errors.ts";
 import { apiFunctions } from "./functions.ts";
-import { type FunctionName, Library, MANDATORY } from "./library.ts";
-import { numberOf, Server } from "./server.ts";
-import { createTable, printByLines } from "./shim.ts";
+import { Library, MANDATORY } from "./library.ts";
+import { Server } from "./server.ts";
+import { createTable, libc, printByLines } from "./shim.ts";
 
 /** The first Mumble with API 1.2, that API, and the oldest API that runs. */
 const INFO = [
@@ -28,7 +27,7 @@ const FEATURE_POSITIONAL = 1;
 /** Mumble_KeyCode */
 const KEYS = { left: 2, right: 4, enter: 10, escape: 27, space: 32 };
 const MAX_DETENTS = 20;
-const HOOKS: Record<HookPoint, FunctionName> = {
+const HOOKS: Record<HookPoint, string> = {
   microphone: "onAudioInput",
   stream: "onAudioSourceFetched",
   speaker: "onAudioOutputAboutToPlay",
@@ -40,7 +39,6 @@ class MumblePlugin implements Loaded {
   readonly points: HookPoint[];
   private readonly server: Server;
   private readonly client: Client;
-  private readonly shorts = new Int16Array(FRAME_SAMPLES);
   private isRunning = false;
 
   constructor(
@@ -92,6 +90,8 @@ class MumblePlugin implements Loaded {
     this.isRunning = false;
     this.server.disconnect();
     this.library.call("shutdown");
+    // The runtime's own exit would skip the plugin's destructors, and lose what its files have buffered.
+    libc.exit(0);
   }
 
   hear(news: News): void {
@@ -102,16 +102,8 @@ class MumblePlugin implements Loaded {
     else this.type(news.gesture);
   }
 
-  change({ point, samples, talker }: HookFrame): void {
-    const { library, shorts } = this;
-    const format = [FRAME_SAMPLES, 1, SAMPLE_RATE];
-    if (point === "microphone") {
-      for (let at = 0; at < FRAME_SAMPLES; at++) shorts[at] = 32_767 * Math.max(-1, Math.min(1, samples[at]));
-      library.call("onAudioInput", shorts, ...format, true);
-      for (let at = 0; at < FRAME_SAMPLES; at++) samples[at] = shorts[at] / 32_767;
-    } else if (point === "stream") {
-      library.call("onAudioSourceFetched", samples, ...format, talker !== null, talker ? numberOf(talker) : 0);
-    } else library.call("onAudioOutputAboutToPlay", samples, ...format);
+  startHooks(): void {
+    this.library.startHooks(Object.values(HOOKS), SOUND);
   }
 
   private receive(from: string, { topic, data }: Letter): void {

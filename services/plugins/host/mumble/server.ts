@@ -1,5 +1,5 @@
-import { fold } from "../../../common/text.ts";
 import type { State, Station } from "../../api.ts";
+import { numberOf } from "../../numbers.ts";
 import type { FunctionName } from "./library.ts";
 
 const [PASSIVE, TALKING, WHISPERING] = [0, 1, 2];
@@ -10,11 +10,6 @@ export interface User {
   readonly station: Station;
   readonly channel: number;
   readonly talkingState: number;
-}
-
-/** The same on every station, so that plugins can name users and channels to one another. It is never 0. */
-export function numberOf(idOrChannel: string): number {
-  return Bun.hash.crc32(fold(idOrChannel)) >>> 1 || 1;
 }
 
 function talkingStateOf(station: Station): number {

@@ -1,4 +1,4 @@
-// What bun:ffi cannot do: structures by value, and calls that come from a plugin's own threads.
+// What bun:ffi cannot do: structures by value, calls that come from other threads, and a thread for sound.
 // The compiler inside Bun builds this in memory at each load. It has no headers and links nothing.
 typedef unsigned long word;
 
@@ -49,6 +49,8 @@ static struct {
   int (*sem_trywait)(void *);
   int (*sem_clockwait)(void *, int, long *);
   long (*write)(int, const void *, word);
+  long (*read)(int, void *, word);
+  int (*pthread_create)(word *, void *, void *(*)(void *), void *);
   int (*handle)(struct call *);
   word bell;
 } host;
@@ -123,3 +125,49 @@ FORTY(ENTRY)
 static void *entries[] = {FORTY(ADDRESS)};
 
 void *table(void) { return entries; }
+
+enum { SAMPLES = 480, RATE = 48000, FULL_SCALE = 32767 };
+
+// In the order of HOOK_POINTS.
+static struct {
+  _Bool (*input)(short *, unsigned, unsigned short, unsigned, _Bool);
+  _Bool (*source)(float *, unsigned, unsigned short, unsigned, _Bool, unsigned);
+  _Bool (*output)(float *, unsigned, unsigned short, unsigned);
+  word line;
+} hooks;
+
+static struct {
+  unsigned point, talker;
+  float samples[SAMPLES];
+} frame;
+
+static void change_input(void) {
+  short shorts[SAMPLES];
+  for (int at = 0; at < SAMPLES; at++) {
+    int sample = FULL_SCALE * frame.samples[at];
+    shorts[at] = sample > FULL_SCALE ? FULL_SCALE : sample < -FULL_SCALE ? -FULL_SCALE : sample;
+  }
+  hooks.input(shorts, SAMPLES, 1, RATE, 1);
+  for (int at = 0; at < SAMPLES; at++) frame.samples[at] = (float)shorts[at] / FULL_SCALE;
+}
+
+static void *serve_hooks(void *unused) {
+  for (;;) {
+    for (word filled = 0; filled < sizeof frame;) {
+      long count = host.read(hooks.line, (char *)&frame + filled, sizeof frame - filled);
+      if (count == 0) return unused;
+      if (count > 0) filled += count;
+    }
+    if (frame.point == 0) change_input();
+    else if (frame.point == 1) hooks.source(frame.samples, SAMPLES, 1, RATE, frame.talker != 0, frame.talker);
+    else hooks.output(frame.samples, SAMPLES, 1, RATE);
+    host.write(hooks.line, &frame, sizeof frame);
+  }
+}
+
+// Plugins count on a thread for sound: a hook may wait for a lock whose holder is calling the API.
+int start_hooks(word *given) {
+  word thread;
+  memmove(&hooks, given, sizeof hooks);
+  return host.pthread_create(&thread, 0, serve_hooks, 0);
+}

@@ -7,7 +7,7 @@ import { socketPair } from "../../../../hal/process/socket-pair.ts";
 
 const BORROWED = [
   ...["pthread_self", "clock_gettime", "sem_init", "sem_post"],
-  ...["sem_wait", "sem_trywait", "sem_clockwait", "write"],
+  ...["sem_wait", "sem_trywait", "sem_clockwait", "write", "read", "pthread_create"],
 ];
 const CALL_BYTES = 72;
 
@@ -18,6 +18,7 @@ export const { symbols: libc } = dlopen("libc.so.6", {
   memfd_create: { args: ["ptr", "u32"], returns: "i32" },
   malloc: { args: ["u64"], returns: "ptr" },
   free: { args: ["ptr"], returns: "void" },
+  exit: { args: ["i32"], returns: "void" },
   setlinebuf: { args: ["ptr"], returns: "void" },
 });
 
@@ -30,6 +31,7 @@ export const { symbols: shim } = cc({
     give_versions: { args: ["ptr", "ptr"], returns: "void" },
     set_up: { args: ["ptr"], returns: "void" },
     serve: { args: [], returns: "void" },
+    start_hooks: { args: ["ptr"], returns: "i32" },
     table: { args: [], returns: "ptr" },
   },
 });
