@@ -117,6 +117,21 @@ export class StationAdministration implements Administration {
     this.inTurn(begin).catch(() => undefined);
   }
 
+  /** For when another station has the same one, as after a card was copied. */
+  leaveIdentity(): void {
+    const { data, intercom, options } = this.station;
+    const renew = async (): Promise<void> => {
+      const failure = await data.renewIdentity();
+      const fault = failure && `another station has the same one, and a new one ${failure}`;
+      intercom.report({ type: "fault", part: "identity", fault });
+      if (fault) return;
+      this.ending = true;
+      options.logbook.log("warn", "restarting with a new identity, as another station has this one");
+      options.onRestart();
+    };
+    this.inTurn(renew).catch(() => undefined);
+  }
+
   /** Resolves once no change is under way, and takes no more. */
   async close(): Promise<void> {
     this.ending = true;

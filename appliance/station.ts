@@ -288,6 +288,7 @@ export class Station {
     else if (event.type === "keyring") this.onKeyring(event.keyring);
     else if (event.type === "data") this.plugins.onData(event.from, event.letter);
     else if (event.type === "hook-missed") this.plugins.onMiss(event.descriptor);
+    else if (event.type === "twin") this.admin.leaveIdentity();
     else if (event.type === "listening") this.network.voicePort = event.port;
     else if (event.type === "stranger") log("warn", "a station has another passphrase", { address: event.address });
     else if (event.type === "complexity")

@@ -1,6 +1,6 @@
 import { type Random, randomInteger } from "../common/random.ts";
 import { TokenBuckets } from "../common/token-bucket.ts";
-import { type Address, asSeenFromHere } from "../link/address.ts";
+import { type Address, asSeenFromHere, isAddress } from "../link/address.ts";
 import type { StationId } from "../link/keys.ts";
 import type { Link } from "../link/link.ts";
 import { Election } from "./election.ts";
@@ -86,6 +86,10 @@ export class Group {
     return this.role instanceof Follower ? this.role.quality.figures : null;
   }
 
+  isMember(id: StationId): boolean {
+    return id === this.mixer || memberOf(this.roster, id) !== undefined;
+  }
+
   /** Where to dial a member. */
   addressOf(id: StationId): Address | undefined {
     return (id !== this.mixer && memberOf(this.roster, id)?.address) || undefined;
@@ -125,9 +129,15 @@ export class Group {
     if (id !== this.self) this.contact(now, id);
   }
 
+  /** If there are two of it, this is how they meet. */
+  onMoved(now: number, id: StationId, from: Address): void {
+    if (this.beats.take(now, id)) this.link.send(id, signalOf({ type: "elsewhere", address: from }));
+  }
+
   onMessage(now: number, from: StationId, message: Message): void {
     if (message.type === "beat") this.onBeat(now, from, message);
     else if (message.type === "bye") this.onBye(now, from, message.at);
+    else if (message.type === "elsewhere") this.onElsewhere(now, from, message.address);
     else if (message.type === "answer") this.motions.settle(message.serial, message.refusal);
     else this.role?.onMessage(now, from, message);
   }
@@ -166,9 +176,17 @@ export class Group {
     if (from === this.mixer || beat.mixer === this.self) this.lifeline.onBeat(now, this.mixer, this.roster.standby);
     if (beat.ask) this.link.send(from, signalOf(this.beat(now, from, false)));
     // This is how two mixers that know nothing of each other meet.
-    if (beat.mixerAddress && beat.mixer !== this.mixer && beat.mixer !== this.self) {
-      this.prober.suggest(asSeenFromHere(beat.mixerAddress, this.link.addressOf(from) ?? ""), false);
-    }
+    if (beat.mixer === null || [this.mixer, this.self, from].includes(beat.mixer)) return;
+    if (beat.mixerAddress) this.prober.suggest(this.asToldBy(from, beat.mixerAddress), false);
+    if (!this.election.viewOf(now, beat.mixer)) this.link.seek(now, beat.mixer, from);
+  }
+
+  private onElsewhere(now: number, from: StationId, address: Address): void {
+    if (isAddress(address) && this.beats.take(now, from)) this.link.dial(now, this.asToldBy(from, address));
+  }
+
+  private asToldBy(id: StationId, address: Address): Address {
+    return asSeenFromHere(address, this.link.addressOf(id) ?? "");
   }
 
   private onBye(now: number, from: StationId, at: number): void {

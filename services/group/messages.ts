@@ -69,6 +69,7 @@ const Message = v.variant("type", [
   Beat,
   Text,
   v.object({ type: v.literal("bye"), at: Milliseconds }),
+  v.object({ type: v.literal("elsewhere"), address: Member.entries.address }),
   v.object({ type: v.literal("profile"), profile: Profile }),
   v.object({ type: v.literal("rulings"), rulings: Rulings }),
   v.object({ type: v.literal("members"), members: Known }),

@@ -49,7 +49,7 @@ export type Command =
 /** What has happened. */
 export type Event =
   | Exclude<BoardEvent, KnobEvent>
-  | Exclude<VoiceEvent, { type: "stranger" | "keyring" | "complexity" | "data" }>
+  | Exclude<VoiceEvent, { type: "stranger" | "twin" | "keyring" | "complexity" | "data" }>
   | SoundEvent
   /** Only a hand at the station's own button can cause this. */
   | { readonly type: "three-presses" }

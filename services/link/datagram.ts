@@ -3,6 +3,8 @@ import { COUNTER_BYTES, TAG_BYTES } from "./cipher.ts";
 // docs/protocol.md gives these layouts.
 export const WIRE_VERSION = 1;
 export const MAX_DATAGRAM_BYTES = 1400;
+/** A detour wraps a datagram twice at most. */
+const MAX_WRAPPED_BYTES = 1500;
 export const SEALED_HEADER_BYTES = 6 + COUNTER_BYTES;
 export const SEALED_OVERHEAD_BYTES = SEALED_HEADER_BYTES + TAG_BYTES;
 const HANDSHAKE_HEADER_BYTES = 10;
@@ -50,7 +52,7 @@ export function beginSealed(receiverIndex: number, counter: number, plaintextByt
 }
 
 export function parseDatagram(bytes: Buffer): HandshakeDatagram | SealedDatagram | null {
-  if (bytes.length < SEALED_OVERHEAD_BYTES || bytes.length > MAX_DATAGRAM_BYTES) return null;
+  if (bytes.length < SEALED_OVERHEAD_BYTES || bytes.length > MAX_WRAPPED_BYTES) return null;
   if (bytes[0] !== WIRE_VERSION) return null;
   const receiverIndex = bytes.readUInt32BE(2);
   if (bytes[1] === TYPES.sealed) {
@@ -77,4 +79,6 @@ export const Content = {
   voiceAck: 5,
   lossReport: 6,
   trunkVoice: 7,
+  passOn: 8,
+  passedOn: 9,
 } as const;

@@ -5,6 +5,7 @@ import { type Address, hostOf, isLoopback } from "./address.ts";
 import { encodeHandshake, type HandshakeDatagram, WIRE_VERSION } from "./datagram.ts";
 import { KEY_BYTES, type KeyPair, keyPairFrom, stationIdOf } from "./keys.ts";
 import { Handshake } from "./noise.ts";
+import { Seniority } from "./seniority.ts";
 import { Session } from "./session.ts";
 
 const PROLOGUE = Buffer.from(`holler ${WIRE_VERSION}`);
@@ -26,6 +27,8 @@ export interface HandshakeSettings {
 
 export type HandshakeResult =
   | { readonly outcome: "dropped" | "continues" | "stranger" }
+  /** Another station has our identity, and the better claim to it, or the worse. */
+  | { readonly outcome: "elder-twin" | "younger-twin" }
   /** A station that we `dialled` has not yet shown that it holds the group's key. Its first sealed packet does. */
   | { readonly outcome: "session"; readonly session: Session; readonly dialled?: Address };
 
@@ -34,10 +37,12 @@ export class Handshakes {
   private readonly dialled = new Map<number, { handshake: Handshake; address: Address }>();
   private readonly answered = new Map<number, Handshake>();
   private readonly perAddress: TokenBuckets;
+  private readonly seniority: Seniority;
   private readonly overall = new TokenBucket(OVERALL_RATE);
 
   constructor(private readonly settings: HandshakeSettings) {
     this.perAddress = new TokenBuckets(settings.ratePerAddress);
+    this.seniority = new Seniority(settings.random);
   }
 
   dial(address: Address): void {
@@ -49,7 +54,7 @@ export class Handshakes {
   receive(now: number, datagram: HandshakeDatagram, from: Address): HandshakeResult {
     try {
       if (datagram.type === "hello") return this.onHello(now, datagram, from);
-      return datagram.type === "reply" ? this.onReply(datagram, from) : this.onFinish(datagram);
+      return datagram.type === "reply" ? this.onReply(now, datagram, from) : this.onFinish(now, datagram);
     } catch {
       // Only the last message depends on the group's key.
       return { outcome: datagram.type === "finish" ? "stranger" : "dropped" };
@@ -72,23 +77,32 @@ export class Handshakes {
     return { outcome: "continues" };
   }
 
-  private onReply(reply: HandshakeDatagram, from: Address): HandshakeResult {
+  private onReply(now: number, reply: HandshakeDatagram, from: Address): HandshakeResult {
     const pending = this.dialled.get(reply.receiverIndex);
     if (!pending) return { outcome: "dropped" };
     this.dialled.delete(reply.receiverIndex);
     const { handshake, address } = pending;
     handshake.read(reply.message);
-    const message = handshake.write(NOTHING);
+    // If we dialled ourselves, the reply is one that we sent.
+    const isTwin = this.isOwnKey(handshake) && !this.answered.has(reply.senderIndex);
+    const message = handshake.write(isTwin ? this.seniority.claim(now) : NOTHING);
     this.send({ type: "finish", receiverIndex: reply.senderIndex, senderIndex: reply.receiverIndex, message }, from);
     return { outcome: "session", session: sessionOf(handshake, reply), dialled: address };
   }
 
-  private onFinish(finish: HandshakeDatagram): HandshakeResult {
+  private onFinish(now: number, finish: HandshakeDatagram): HandshakeResult {
     const handshake = this.answered.get(finish.receiverIndex);
     if (!handshake) return { outcome: "dropped" };
     this.answered.delete(finish.receiverIndex);
-    handshake.read(finish.message);
+    const claim = handshake.read(finish.message);
+    if (this.isOwnKey(handshake) && Seniority.isClaim(claim)) {
+      return { outcome: this.seniority.yieldsTo(now, claim) ? "elder-twin" : "younger-twin" };
+    }
     return { outcome: "session", session: sessionOf(handshake, finish) };
+  }
+
+  private isOwnKey({ remoteStatic }: Handshake): boolean {
+    return Buffer.compare(remoteStatic, this.settings.identity.publicKey) === 0;
   }
 
   private begin(initiator: boolean): [index: number, handshake: Handshake] {

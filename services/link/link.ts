@@ -2,6 +2,7 @@ import { setBounded } from "../common/bounded.ts";
 import { randomInteger } from "../common/random.ts";
 import type { Address } from "./address.ts";
 import { Content, type HandshakeDatagram, parseDatagram, type SealedDatagram } from "./datagram.ts";
+import { Detours, type Directory, endOf, isDetour } from "./detours.ts";
 import { type HandshakeSettings, Handshakes } from "./handshakes.ts";
 import { type StationId, stationIdOf } from "./keys.ts";
 import { LossMeter } from "./loss-meter.ts";
@@ -16,7 +17,10 @@ const MAX_PEERS = 256;
 const CONFIRM = Buffer.of(Content.confirm);
 
 interface Peer {
-  address: Address;
+  /** Its address, or a detour. */
+  path: Address;
+  /** Where it is, even while we cannot reach it there. */
+  address: Address | undefined;
   /** The last is the one that the peer used most recently, and the one that we send on. */
   sessions: Session[];
   askedAt: number | null;
@@ -33,6 +37,15 @@ export interface LinkListener {
   onMessage(now: number, from: StationId, message: Buffer): void;
   /** The station there holds another group's key. */
   onStranger(now: number, address: Address): void;
+  /** The station now speaks from another address, on another session. It has moved, or there are two of it. */
+  onMoved?(now: number, id: StationId, from: Address): void;
+  /** With this, stations that cannot reach each other go through a third. */
+  readonly directory?: Directory;
+}
+
+export interface LinkSettings extends HandshakeSettings {
+  /** Another station has our identity, and is to keep it. */
+  readonly onTwin: () => void;
 }
 
 /** Authenticated, encrypted datagrams and reliable messages, addressed by station id. */
@@ -41,18 +54,31 @@ export class Link {
   /** Datagrams that were malformed, forged, replayed or over a rate limit. */
   dropped = 0;
   private handshakes: Handshakes;
+  private readonly detours: Detours | null;
   private readonly peers = new Map<StationId, Peer>();
   private readonly sessions = new Map<number, Session>();
-  private readonly unproven = new Map<number, { session: Session; dialled: Address }>();
+  private readonly unproven = new Map<number, { session: Session; dialled: Address; address?: Address }>();
   private readonly dialledAt = new Map<Address, number>();
 
   constructor(
-    private readonly settings: HandshakeSettings,
+    private readonly settings: LinkSettings,
     private readonly listener: LinkListener,
     private readonly maxPeers = MAX_PEERS,
   ) {
     this.self = stationIdOf(settings.identity.publicKey);
-    this.handshakes = new Handshakes(settings);
+    this.handshakes = this.handshakesFor(settings.groupKey);
+    this.detours = listener.directory ? new Detours(this, listener.directory) : null;
+  }
+
+  /** The stations with a direct session, those heard last first. */
+  neighbours(): StationId[] {
+    return [...this.peers]
+      .flatMap(([id, { path, sessions }]) => (sessions.length && !isDetour(path) ? id : []))
+      .reverse();
+  }
+
+  pathTo(id: StationId): Address | undefined {
+    return this.peers.get(id)?.path;
   }
 
   addressOf(id: StationId): Address | undefined {
@@ -69,7 +95,7 @@ export class Link {
 
   /** Ends every session. Addresses and unacknowledged messages stay, for the peers that come back under the new key. */
   rekey(groupKey: Uint8Array): void {
-    this.handshakes = new Handshakes({ ...this.settings, groupKey });
+    this.handshakes = this.handshakesFor(groupKey);
     this.sessions.clear();
     this.unproven.clear();
     for (const peer of this.peers.values()) peer.sessions = [];
@@ -85,12 +111,23 @@ export class Link {
   send(to: StationId, payload: Uint8Array): boolean {
     const peer = this.peers.get(to);
     const session = peer?.sessions.at(-1);
-    if (peer && session) this.settings.transmit(session.seal(payload), peer.address);
+    if (peer && session) this.transmit(session.seal(payload), peer.path, payload[0]);
     return session !== undefined;
   }
 
-  /** Sends something that the peer should answer, and dials it (at `address`, if given) while no answers come. */
+  /** Sends something that the peer should answer. While it does not, it is dialled, and then sought by a detour. */
   ask(now: number, to: StationId, payload: Uint8Array, address?: Address): boolean {
+    this.detours?.onAsked(now, to, address ?? this.addressOf(to));
+    return this.call(now, to, payload, address);
+  }
+
+  /** For a station that we should hear from, and that `witness` reaches. */
+  seek(now: number, id: StationId, witness: StationId): void {
+    this.detours?.seek(now, id, witness);
+  }
+
+  /** Sends, and dials the peer (at `address`, if given) while nothing comes from it. */
+  call(now: number, to: StationId, payload: Uint8Array, address?: Address): boolean {
     const peer = this.peers.get(to);
     if (peer) peer.askedAt ??= now;
     const target = address ?? peer?.address;
@@ -116,25 +153,44 @@ export class Link {
     for (const { sender } of this.peers.values()) if (!sender.idle) sender.advance(now);
   }
 
-  receive(now: number, bytes: Buffer, from: Address): void {
+  /** If `from` is a detour, `address` may say where its sender is. */
+  receive(now: number, bytes: Buffer, from: Address, address?: Address): void {
     const datagram = parseDatagram(bytes);
     if (!datagram) this.dropped++;
     else if (datagram.type === "sealed") this.onSealed(now, datagram, from);
-    else this.onHandshake(now, datagram, from);
+    else this.onHandshake(now, datagram, from, address);
   }
 
-  private onHandshake(now: number, datagram: HandshakeDatagram, from: Address): void {
+  private handshakesFor(groupKey: Uint8Array): Handshakes {
+    return new Handshakes({
+      ...this.settings,
+      groupKey,
+      transmit: (datagram, to) => this.transmit(datagram, to),
+    });
+  }
+
+  private transmit(datagram: Buffer, path: Address, content?: number): void {
+    if (isDetour(path)) this.detours?.transmit(datagram, path, content);
+    else this.settings.transmit(datagram, path);
+  }
+
+  private onHandshake(now: number, datagram: HandshakeDatagram, from: Address, address?: Address): void {
+    // The direct way has answered meanwhile.
+    if (datagram.type === "reply" && isDetour(from) && !this.detours?.seeks(endOf(from))) return;
     const result = this.handshakes.receive(now, datagram, from);
     if (result.outcome === "dropped") this.dropped++;
-    if (result.outcome === "stranger") this.listener.onStranger(now, from);
+    if (result.outcome === "stranger" && !isDetour(from)) this.listener.onStranger(now, from);
+    if (result.outcome === "elder-twin") this.settings.onTwin();
+    // Whoever answers decides, so it is the other's turn.
+    if (result.outcome === "younger-twin") this.dial(now, from);
     if (result.outcome !== "session") return;
     const { session, dialled } = result;
     if (session.peer === this.self) {
       this.listener.onLinked(now, this.self, dialled ?? from);
     } else if (dialled) {
-      setBounded(this.unproven, session.localIndex, { session, dialled }, MAX_PEERS);
+      setBounded(this.unproven, session.localIndex, { session, dialled, address }, MAX_PEERS);
     } else {
-      this.adopt(session, from);
+      this.adopt(now, session, from, address);
       this.send(session.peer, CONFIRM);
       this.listener.onLinked(now, session.peer, from);
     }
@@ -151,12 +207,15 @@ export class Link {
     }
     const known = this.peers.get(session.peer);
     // Only the newest packet may move a peer: an older one could have been held back and sent from elsewhere.
-    const peer = known && skipped < 0 ? known : this.adopt(session, from);
+    // Only a handshake may begin or end a detour, as it alone shows that a path works both ways.
+    const stays = known && (skipped < 0 || (!unproven && isDetour(from) !== isDetour(known.path)));
+    const peer = stays ? known : this.adopt(now, session, from, unproven?.address);
     peer.loss.count(skipped);
     if (unproven) {
       this.unproven.delete(session.localIndex);
       this.listener.onLinked(now, session.peer, unproven.dialled);
     }
+    if (this.detours?.receive(now, session.peer, payload)) return;
     if (payload[0] === Content.segment) {
       for (const message of peer.receiver.receive(payload)) this.listener.onMessage(now, session.peer, message);
     } else if (payload[0] === Content.segmentAck) {
@@ -166,25 +225,28 @@ export class Link {
     }
   }
 
-  /** Makes this the session and the address by which we reach its peer. */
-  private adopt(session: Session, address: Address): Peer {
-    const peer = this.peers.get(session.peer) ?? this.createPeer(session.peer, address);
-    peer.address = address;
+  /** Makes this the session and the path by which we reach its peer. */
+  private adopt(now: number, session: Session, path: Address, address?: Address): Peer {
+    const peer = this.peers.get(session.peer) ?? this.createPeer(session.peer, path);
+    const [before, isNewSession] = [peer.address, peer.sessions.at(-1) !== session];
+    peer.path = path;
+    peer.address = isDetour(path) ? (address ?? before) : path;
     peer.askedAt = null;
-    if (peer.sessions.at(-1) !== session) {
+    if (isNewSession) {
       peer.sessions = [...peer.sessions.filter((other) => other !== session), session];
       this.sessions.set(session.localIndex, session);
       this.forget(peer.sessions.splice(0, peer.sessions.length - SESSIONS_PER_PEER));
     }
     setBounded(this.peers, session.peer, peer, this.maxPeers, (evicted) => this.forget(evicted.sessions));
+    if (isNewSession && before && before !== peer.address) this.listener.onMoved?.(now, session.peer, before);
     return peer;
   }
 
-  private createPeer(id: StationId, address: Address): Peer {
+  private createPeer(id: StationId, path: Address): Peer {
     const transmit = (payload: Buffer): void => void this.send(id, payload);
     const sender = new ReliableSender(randomInteger(this.settings.random, 4), transmit);
     const receiver = new ReliableReceiver(transmit);
-    return { address, sessions: [], askedAt: null, sender, receiver, loss: new LossMeter() };
+    return { path, address: undefined, sessions: [], askedAt: null, sender, receiver, loss: new LossMeter() };
   }
 
   private forget(sessions: readonly Session[]): void {

@@ -2,14 +2,13 @@ import * as v from "valibot";
 import { decodeMessage, encodeMessage, signalOf } from "../group/messages.ts";
 import type { Address } from "../link/address.ts";
 import { Content, LANES, WIRE_VERSION } from "../link/datagram.ts";
-import type { HandshakeSettings } from "../link/handshakes.ts";
 import type { StationId } from "../link/keys.ts";
-import { Link } from "../link/link.ts";
+import { Link, type LinkSettings } from "../link/link.ts";
 
 /** Each may leave half a long message in memory, and they need not be members. */
 const MAX_PEERS = { pairing: 24, catchUp: 64 };
 
-export type LaneSettings = Omit<HandshakeSettings, "groupKey">;
+export type LaneSettings = Omit<LinkSettings, "groupKey">;
 
 export interface LaneListener<Message> {
   onLinked(now: number, id: StationId, address: Address): void;

@@ -139,6 +139,17 @@ export class DataDirectory {
     await Promise.all([...this.files.values()].map((file) => file.flush()));
   }
 
+  /** For the next start. Returns the reason if it cannot be saved. */
+  async renewIdentity(): Promise<string | null> {
+    this.identity.save({ secretKey: randomBytes(KEY_BYTES).toString("hex") });
+    const failure = await this.identity.flush();
+    if (failure) return failure;
+    // A Mumble server would take the two for one user.
+    await this.mumbleCertificate.close();
+    await rm(join(this.path, "mumble-certificate.json"), { force: true }).catch(() => undefined);
+    return null;
+  }
+
   async snapshot(): Promise<Snapshot> {
     await this.flush();
     return v.parse(Snapshot, Object.fromEntries([...this.files].map(([name, file]) => [name, file.content])));

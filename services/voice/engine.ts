@@ -88,7 +88,8 @@ export class VoiceEngine {
     this.intent = { ...intent, press: null };
     this.settings = settings;
     this.news = new News(emit);
-    const reach = { identity, ratePerAddress: settings.handshakeRate, random, transmit };
+    const onTwin = (): void => emit({ type: "twin" });
+    const reach = { identity, ratePerAddress: settings.handshakeRate, random, transmit, onTwin };
     this.link = new Link(
       // The membership gives it the group's key.
       { ...reach, groupKey: random(KEY_BYTES) },
@@ -97,6 +98,8 @@ export class VoiceEngine {
           this.group.onLinked(at, id, address);
           this.switchboard.onLinked(id);
         },
+        onMoved: (at, id, from) => this.group.onMoved(at, id, from),
+        directory: { isMember: (id) => this.group.isMember(id), addressOf: (id) => this.group.addressOf(id) },
         onPayload: (at, from, payload) => {
           if (payload[0] === Content.signal) this.onMessage(at, from, payload.subarray(1));
           else this.switchboard.receive(at, from, payload);

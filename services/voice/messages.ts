@@ -138,6 +138,8 @@ export type VoiceEvent =
   | { readonly type: "talk-limit"; readonly serial: number }
   /** The mixer has changed how hard its codec works, because mixing took that `share` of real time. */
   | { readonly type: "complexity"; readonly complexity: number; readonly share: number }
+  /** Another station has our identity, and is to keep it. */
+  | { readonly type: "twin" }
   | { readonly type: "stranger"; readonly address: Address };
 
 /** Resolves once the engine has acted, with the reason if it refused. */

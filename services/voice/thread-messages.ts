@@ -71,6 +71,7 @@ const FOR_STATION = [
   "keyring",
   "listening",
   "stranger",
+  "twin",
   "dropped",
   "codec",
   "complexity",

@@ -43,8 +43,19 @@ class SimulatedStation {
       "audio.enhance": false,
       ...settings,
     });
-    this.identity = keyPairFrom(house.random.bytes(32));
-    this.id = stationIdOf(this.identity.publicKey);
+    this.takeIdentity(settings.identity);
+  }
+
+  takeIdentity(identity = keyPairFrom(this.house.random.bytes(32))) {
+    Object.assign(this, { identity, id: stationIdOf(identity.publicKey) });
+  }
+
+  /** As a station does that has met its elder twin. */
+  leaveIdentity(engine) {
+    if (engine !== this.engine) return;
+    this.stop();
+    this.takeIdentity();
+    this.start();
   }
 
   /** Each station's clock starts at its own boot. */
@@ -104,6 +115,7 @@ class SimulatedStation {
       toTrunk: (parcel) => this.trunk?.fromGroup(parcel),
       emit: (event) => {
         if (["stranger", "complexity", "data"].includes(event.type)) this.events.push(event);
+        else if (event.type === "twin") house.after(300, this.leaveIdentity.bind(this, this.engine));
         else if (event.type === "keyring") this.keyring = event.keyring;
         else intercom.report(event);
       },
@@ -215,6 +227,11 @@ export class House {
   isolate(...stations) {
     const inside = (address) => stations.some((station) => station.address === address);
     this.rule = ({ from, to }) => inside(from) === inside(to);
+  }
+
+  /** Drops what the first of each pair sends to the second. */
+  sever(...pairs) {
+    this.rule = ({ from, to }) => !pairs.some(([a, b]) => a.address === from && b.address === to);
   }
 
   heal() {
