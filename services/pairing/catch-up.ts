@@ -9,12 +9,12 @@ import { Lane, type LaneSettings } from "./lane.ts";
 const TRY_RATE = { perSecond: 1 / 5, burst: 3 };
 
 const proofs = v.pipe(v.array(Secret), v.maxLength(2 * MAX_REMOVALS));
-const Message = v.variant("type", [
+export const CatchUpMessage = v.variant("type", [
   v.object({ type: v.literal("proofs"), proofs }),
   v.object({ type: v.literal("removals"), proofs, removals: Removals }),
   v.object({ type: v.literal("refused"), proofs }),
 ]);
-type Message = v.InferOutput<typeof Message>;
+type CatchUpMessage = v.InferOutput<typeof CatchUpMessage>;
 
 export interface KeyHolder {
   keyring(): Keyring;
@@ -25,14 +25,14 @@ export interface KeyHolder {
 
 /** Hands the secrets of removals to the stations that missed them, and to no others. */
 export class CatchUp {
-  readonly lane: Lane<Message>;
+  readonly lane: Lane<CatchUpMessage>;
   private readonly tries = new TokenBuckets(TRY_RATE);
 
   constructor(
     settings: LaneSettings,
     private readonly holder: KeyHolder,
   ) {
-    this.lane = new Lane("catchUp", catchUpKeyOf(holder.keyring()), settings, Message, {
+    this.lane = new Lane("catchUp", catchUpKeyOf(holder.keyring()), settings, CatchUpMessage, {
       onLinked: (now, id) => this.lane.post(now, id, { type: "proofs", proofs: this.proofsFor(id) }),
       onMessage: (now, from, message) => this.onMessage(now, from, message),
     });
@@ -49,7 +49,7 @@ export class CatchUp {
     return this.holder.keyring().removals.map((removal) => proofOf(removal, this.lane.link.self, id));
   }
 
-  private onMessage(now: number, from: StationId, message: Message): void {
+  private onMessage(now: number, from: StationId, message: CatchUpMessage): void {
     const { lane, holder } = this;
     const trusted = hasStanding(holder.keyring(), from, lane.link.self, message.proofs);
     if (message.type === "proofs") {
