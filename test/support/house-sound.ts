@@ -49,6 +49,12 @@ export class Microphone {
   }
 }
 
+/** A plain loop: `some` would take a quarter of a simulation's time. */
+function hasSound(frame) {
+  for (let at = 0; at < frame.length; at++) if (frame[at] !== 0) return true;
+  return false;
+}
+
 /** As in a sound card, a frame that is written a little late still follows on the one before. */
 export class Speaker extends NullOutput {
   frames = [];
@@ -61,8 +67,12 @@ export class Speaker extends NullOutput {
   write(now, frame) {
     const at = this.house.now - (now - this.dueAt(now));
     super.write(now, frame);
-    for (let index = 0; index < frame.length; index++) this.air[(at * PER_MS + index) & (AIR - 1)] = frame[index];
-    if (frame.some(Boolean)) this.frames.push({ at, samples: frame.slice() });
+    const { air } = this;
+    const start = (at * PER_MS) & (AIR - 1);
+    const fits = Math.min(frame.length, AIR - start);
+    air.set(fits === frame.length ? frame : frame.subarray(0, fits), start);
+    if (fits < frame.length) air.set(frame.subarray(fits));
+    if (hasSound(frame)) this.frames.push({ at, samples: frame.slice() });
   }
 }
 

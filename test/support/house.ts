@@ -85,10 +85,13 @@ class SimulatedStation {
     );
     const intercom = new Intercom(
       state,
-      (request) => new Promise((answer) => this.request(request, answer)),
+      // What a crashed program had yet to ask does not reach the next one.
+      (request) => new Promise((answer) => this.intercom === intercom && this.request(request, answer)),
       (request) => this.keeper.ask(request),
     );
-    intercom.watch(({ preferences, group }) => Object.assign(stored, { preferences, rulings: group.roster.rulings }));
+    intercom.watch(({ preferences, channel, group }) =>
+      Object.assign(stored, { preferences, channel, rulings: group.roster.rulings }),
+    );
     // A station that is adding others searches by mDNS.
     intercom.watch(({ membership }, previous) => {
       if (!membership.open || previous.membership.open || !settings["network.mdns"]) return;
@@ -142,8 +145,10 @@ class SimulatedStation {
 
   /** Stops the program for that long, as a swap storm or a signal would. Its socket keeps what arrives first. */
   freeze(ms) {
-    this.socket = [];
+    const socket = [];
+    this.socket = socket;
     this.house.after(ms, () => {
+      if (this.socket !== socket) return;
       const waiting = this.socket.slice(0, SOCKET_DATAGRAMS);
       this.socket = null;
       for (const datagram of waiting) this.house.deliver(datagram);
@@ -151,7 +156,8 @@ class SimulatedStation {
   }
 
   crash() {
-    this.engine = null;
+    Object.assign(this, { engine: null, socket: null });
+    this.work.open = 0;
     this.panel.stop();
   }
 
