@@ -40,6 +40,13 @@ export function settle(samples: Float32Array, from: number): number {
   return level;
 }
 
+/** Cuts at full scale, in place. */
+export function clip(samples: Float32Array): Float32Array {
+  for (let index = 0; index < samples.length; index++)
+    if (Math.abs(samples[index]) > 1) samples[index] = Math.sign(samples[index]);
+  return samples;
+}
+
 /** Bends peaks smoothly towards full scale. */
 export function softClip(frame: Float32Array): void {
   for (let index = 0; index < frame.length; index++) {

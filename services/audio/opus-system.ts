@@ -1,5 +1,6 @@
 import { dlopen } from "bun:ffi";
 import { FRAME_SAMPLES, SAMPLE_RATE } from "../../hal/audio/device.ts";
+import { clip } from "./dsp.ts";
 import { COMPLEXITY, type Decoder, type Encoder, MAX_FRAME_BYTES, MAX_PACKET_SAMPLES, type Opus } from "./opus.ts";
 import { Pool } from "./pool.ts";
 
@@ -59,17 +60,13 @@ export function loadSystemOpus(): Opus {
       check(lib.opus_decoder_init(state, SAMPLE_RATE, 1));
       return {
         decode(data: Uint8Array | null, frame: Float32Array): void {
-          if (
-            data?.length &&
-            lib.opus_decode_float(state, data, data.length, frame, FRAME_SAMPLES, 0) === FRAME_SAMPLES
-          ) {
-            return;
-          }
-          check(lib.opus_decode_float(state, null, 0, frame, FRAME_SAMPLES, 0));
+          const count = data?.length && lib.opus_decode_float(state, data, data.length, frame, FRAME_SAMPLES, 0);
+          if (count !== FRAME_SAMPLES) check(lib.opus_decode_float(state, null, 0, frame, FRAME_SAMPLES, 0));
+          clip(frame);
         },
         decodeAny(data: Uint8Array): Float32Array | null {
           const count = data.length && lib.opus_decode_float(state, data, data.length, samples, samples.length, 0);
-          return count > 0 ? samples.subarray(0, count) : null;
+          return count > 0 ? clip(samples.subarray(0, count)) : null;
         },
         release: () => decoders.give(state),
       };

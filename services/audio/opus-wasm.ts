@@ -7,6 +7,7 @@ import {
   type OpusDecoderHandle,
 } from "libopus-wasm";
 import { FRAME_SAMPLES, SAMPLE_RATE } from "../../hal/audio/device.ts";
+import { clip } from "./dsp.ts";
 import { COMPLEXITY, type Decoder, type Encoder, MAX_FRAME_BYTES, MAX_PACKET_SAMPLES, type Opus } from "./opus.ts";
 
 /** Enough for one step of a mixer that serves a full group, and for its own speaker. */
@@ -26,7 +27,7 @@ async function keepReady<Codec>(create: () => Promise<Codec>): Promise<() => Cod
 
 function decodeOrNull(handle: OpusDecoderHandle, payload: Uint8Array, maxFrameSize: number): Float32Array | null {
   try {
-    return payload.length > 0 ? handle.decodeFloat(payload, { maxFrameSize }) : null;
+    return payload.length > 0 ? clip(handle.decodeFloat(payload, { maxFrameSize })) : null;
   } catch {
     return null;
   }
@@ -68,7 +69,7 @@ export async function loadWasmOpus(): Promise<Opus> {
       return {
         decode(payload: Uint8Array | null, frame: Float32Array): void {
           const samples = payload && decodeOrNull(handle, payload, FRAME_SAMPLES);
-          frame.set(samples?.length === FRAME_SAMPLES ? samples : handle.decodePacketLossFloat(FRAME_SAMPLES));
+          frame.set(samples?.length === FRAME_SAMPLES ? samples : clip(handle.decodePacketLossFloat(FRAME_SAMPLES)));
         },
         decodeAny: (payload) => decodeOrNull(handle, payload, MAX_PACKET_SAMPLES),
         release: () => handle.free(),

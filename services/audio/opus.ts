@@ -16,6 +16,7 @@ export interface Encoder {
   release(): void;
 }
 
+/** Its samples stay within full scale. A damaged frame can decode to thousands of times that, which no volume would tame. */
 export interface Decoder {
   /** Fills `frame`. A missing or damaged payload is concealed from the sound before it. */
   decode(payload: Uint8Array | null, frame: Float32Array): void;

@@ -21,7 +21,8 @@ export function checkCodec(sender, receiver) {
     decodeAll(decoder, encodeAll(sender.encoder(48_000), babble(1, 100)));
     expect(level(decodeAll(decoder, [null]))).toBeGreaterThan(0.03);
     const property = fc.property(fc.uint8Array({ maxLength: 255 }), (junk) => {
-      expect(decodeAll(decoder, [junk]).every(Number.isFinite)).toBe(true);
+      const decoded = [...decodeAll(decoder, [junk, null]), ...(decoder.decodeAny(junk) ?? [])];
+      expect(decoded.every((sample) => Math.abs(sample) <= 1)).toBe(true);
     });
     fc.assert(property, { seed: 1, numRuns: 500 });
   });
