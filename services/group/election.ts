@@ -55,6 +55,8 @@ export class Election {
   /** When `mixer` last changed. */
   since: number;
   private readonly views = new Map<StationId, View>();
+  /** Since when each station has owed us an answer. */
+  private readonly debts = new Map<StationId, number>();
 
   constructor(
     now: number,
@@ -63,6 +65,19 @@ export class Election {
     solo = false,
   ) {
     this.since = solo ? now - LISTEN_MS : now;
+  }
+
+  onAsked(now: number, id: StationId): void {
+    if (!this.debts.has(id)) setBounded(this.debts, id, now, MAX_VIEWS);
+  }
+
+  onAnswered(id: StationId): void {
+    this.debts.delete(id);
+  }
+
+  /** Its beats may still arrive over a link that works one way, but it is of no use as a mixer. */
+  isDeaf(now: number, id: StationId): boolean {
+    return now - (this.debts.get(id) ?? now) > LOST_MS;
   }
 
   /** Returns false for a beat that a later one overtook. */
@@ -80,10 +95,10 @@ export class Election {
     if (view) this.views.set(from, { beat: { ...view.beat, at }, heardAt: Number.NEGATIVE_INFINITY });
   }
 
-  /** The station's latest beat, unless it has been silent for too long. */
+  /** The station's latest beat, unless it has been silent or deaf for too long. */
   viewOf(now: number, id: StationId): View | undefined {
     const view = this.views.get(id);
-    return view && now - view.heardAt <= LOST_MS ? view : undefined;
+    return view && now - view.heardAt <= LOST_MS && !this.isDeaf(now, id) ? view : undefined;
   }
 
   /** Steps down. The standby claims the role as soon as it hears of it. */
@@ -122,7 +137,7 @@ export class Election {
   }
 
   private live(now: number): [StationId, View][] {
-    return [...this.views].filter(([, { heardAt }]) => now - heardAt <= LOST_MS);
+    return [...this.views].filter(([id]) => this.viewOf(now, id));
   }
 
   private choose(now: number, mixer: StationId | null): void {

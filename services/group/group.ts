@@ -21,6 +21,8 @@ import type { Profile, Ruling } from "./schemas.ts";
 const GOODBYES = 3;
 /** Well above what a healthy station sends, even during an election. */
 const BEAT_RATE = { perSecond: 30, burst: 60 };
+/** How often a station that calls, but has not been answering, is asked again. */
+const RETEST_RATE = { perSecond: 5, burst: 1 };
 
 export interface GroupOptions extends LeaderLimits {
   readonly choices: Choices;
@@ -39,6 +41,7 @@ export class Group {
   private election: Election;
   private lifeline: Lifeline;
   private readonly beats = new TokenBuckets(BEAT_RATE);
+  private readonly retests = new TokenBuckets(RETEST_RATE);
   private readonly motions: OpenMotions;
   private readonly post: Post;
   private role: Leader | Follower | null = null;
@@ -126,6 +129,7 @@ export class Group {
 
   onLinked(now: number, id: StationId, address: Address): void {
     this.prober.identify(address, id);
+    this.election.onAnswered(id);
     if (id !== this.self) this.contact(now, id);
   }
 
@@ -170,11 +174,13 @@ export class Group {
   }
 
   private onBeat(now: number, from: StationId, beat: Beat): void {
+    if (!beat.ask) this.election.onAnswered(from);
     if (!this.beats.take(now, from) || !this.election.hear(now, from, beat)) return;
     this.elect(now);
     this.role?.onBeat(now, from, beat);
     if (from === this.mixer || beat.mixer === this.self) this.lifeline.onBeat(now, this.mixer, this.roster.standby);
     if (beat.ask) this.link.send(from, signalOf(this.beat(now, from, false)));
+    if (this.election.isDeaf(now, from) && this.retests.take(now, from)) this.contact(now, from);
     // This is how two mixers that know nothing of each other meet.
     if (beat.mixer === null || [this.mixer, this.self, from].includes(beat.mixer)) return;
     if (beat.mixerAddress) this.prober.suggest(this.asToldBy(from, beat.mixerAddress), false);
@@ -235,6 +241,7 @@ export class Group {
   }
 
   private contact(now: number, id: StationId, address = this.addressOf(id)): void {
+    this.election.onAsked(now, id);
     this.link.ask(now, id, signalOf(this.beat(now, id, true)), address);
   }
 

@@ -25,6 +25,8 @@ export class Storm {
   members = [];
   /** The side of the partition on which each station is. */
   sides = new Map();
+  /** Whether it lets datagrams through one way. */
+  leaks = false;
   /** Pairs whose first cannot send to the second. */
   severed = [];
   moves = 0;
@@ -37,7 +39,8 @@ export class Storm {
     Object.assign(this.house.network, FINE_WEATHER);
     this.house.rule = ({ from, to }) => {
       const [a, b] = [from, to].map((address) => this.house.stations.find((each) => each.address === address));
-      return this.sides.get(a) === this.sides.get(b) && !this.severed.some(([x, y]) => x === a && y === b);
+      const [own, other] = [this.sides.get(a), this.sides.get(b)];
+      return (own === other || (this.leaks && own < other)) && !this.severed.some(([x, y]) => x === a && y === b);
     };
   }
 
@@ -108,7 +111,11 @@ export class Storm {
 
   partition(count) {
     this.sides = new Map(this.house.stations.map((station) => [station, this.between(1, count)]));
-    this.tell("sides:", ...this.members.map((station) => this.sides.get(station)));
+    this.leaks = this.chance(0.4);
+    this.tell(
+      this.leaks ? "sides, open one way:" : "sides:",
+      ...this.members.map((station) => this.sides.get(station)),
+    );
   }
 
   sever(a, b) {

@@ -93,3 +93,20 @@ test("another go-between takes over from one that dies, and the direct way once 
   await house.run(1300);
   expect([toneMs(c.heard(), 500) > 980, bytesTo(house, d) < 2000]).toEqual([true, true]);
 });
+
+test.each([
+  ["hears nothing", (lost, other) => [other, lost]],
+  ["is not heard", (lost, other) => [lost, other]],
+])("a mixer that %s is replaced for good, and comes back when it is mended", async (_, pairOf) => {
+  const { house, mixer, standby, c, d } = await houseOf(PLANS);
+  const rest = [standby, c, d];
+  house.sever(...rest.map((other) => pairOf(mixer, other)));
+  expect(await house.until(() => house.agree(rest) && house.agree([mixer]))).toBeLessThan(6000);
+  const named = new Set();
+  for (const { intercom } of rest) intercom.watch(({ group }) => named.add(group.mixer));
+  await house.run(30_000);
+  await c.send({ type: "mute", muted: true });
+  expect([...named]).toEqual([standby.id]);
+  house.heal();
+  expect(await house.until(() => house.agree())).toBeLessThan(4000);
+});

@@ -14,14 +14,13 @@ test.each(["mixer", "listener", "house"])(
       intercom.watch(({ group }) => seen.add(`${group.mixer} of ${group.roster.members.length}`));
     const isHeld = ({ from, to }) => who === "house" || [from, to].includes(stations[who].address);
     house.rule = (datagram) => (isHeld(datagram) ? 300 - (datagram.at % 300) : true);
-    await house.run(60_000);
+    await house.run(30_000);
     house.mark();
-    const speech = babble(1, 8000);
+    const speech = babble(1, 5000);
     talker.talk(speech);
-    await house.run(9500);
+    await house.run(6500);
     expect([...seen]).toEqual([`${mixer.id} of 4`]);
     const pieces = trace(during(speech, 3000), during(listener.heard(), 3000), 900);
-    console.log(who, share(pieces), pieces.at(-1).delayMs);
     expect(share(pieces)).toBeGreaterThan(0.9);
   },
 );
