@@ -83,9 +83,7 @@ export class Handshakes {
     this.dialled.delete(reply.receiverIndex);
     const { handshake, address } = pending;
     handshake.read(reply.message);
-    // If we dialled ourselves, the reply is one that we sent.
-    const isTwin = this.isOwnKey(handshake) && !this.answered.has(reply.senderIndex);
-    const message = handshake.write(isTwin ? this.seniority.claim(now) : NOTHING);
+    const message = handshake.write(this.isOwnKey(handshake) ? this.seniority.claim(now) : NOTHING);
     this.send({ type: "finish", receiverIndex: reply.senderIndex, senderIndex: reply.receiverIndex, message }, from);
     return { outcome: "session", session: sessionOf(handshake, reply), dialled: address };
   }
@@ -95,7 +93,7 @@ export class Handshakes {
     if (!handshake) return { outcome: "dropped" };
     this.answered.delete(finish.receiverIndex);
     const claim = handshake.read(finish.message);
-    if (this.isOwnKey(handshake) && Seniority.isClaim(claim)) {
+    if (this.isOwnKey(handshake) && this.seniority.isRival(claim)) {
       return { outcome: this.seniority.yieldsTo(now, claim) ? "elder-twin" : "younger-twin" };
     }
     return { outcome: "session", session: sessionOf(handshake, finish) };

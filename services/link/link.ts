@@ -1,33 +1,17 @@
 import { setBounded } from "../common/bounded.ts";
-import { randomInteger } from "../common/random.ts";
 import type { Address } from "./address.ts";
 import { Content, type HandshakeDatagram, parseDatagram, type SealedDatagram } from "./datagram.ts";
 import { Detours, type Directory, endOf, isDetour } from "./detours.ts";
 import { type HandshakeSettings, Handshakes } from "./handshakes.ts";
 import { type StationId, stationIdOf } from "./keys.ts";
-import { LossMeter } from "./loss-meter.ts";
-import { ReliableReceiver, ReliableSender } from "./reliable.ts";
+import type { LossMeter } from "./loss-meter.ts";
+import { type Peer, Peers } from "./peers.ts";
 import type { Session } from "./session.ts";
 
 /** A peer that leaves a question open this long may have restarted and lost its keys, so we shake hands again. */
 const REDIAL_MS = 300;
-/** Two stations may dial each other at once, and each may go on with another session. */
-const SESSIONS_PER_PEER = 4;
 const MAX_PEERS = 256;
 const CONFIRM = Buffer.of(Content.confirm);
-
-interface Peer {
-  /** Its address, or a detour. */
-  path: Address;
-  /** Where it is, even while we cannot reach it there. */
-  address: Address | undefined;
-  /** The last is the one that the peer used most recently, and the one that we send on. */
-  sessions: Session[];
-  askedAt: number | null;
-  readonly sender: ReliableSender;
-  readonly receiver: ReliableReceiver;
-  readonly loss: LossMeter;
-}
 
 export interface LinkListener {
   /** A new session works. `id` is our own if we dialled ourselves. */
@@ -55,26 +39,23 @@ export class Link {
   dropped = 0;
   private handshakes: Handshakes;
   private readonly detours: Detours | null;
-  private readonly peers = new Map<StationId, Peer>();
-  private readonly sessions = new Map<number, Session>();
+  private readonly peers: Peers;
   private readonly unproven = new Map<number, { session: Session; dialled: Address; address?: Address }>();
   private readonly dialledAt = new Map<Address, number>();
 
   constructor(
     private readonly settings: LinkSettings,
     private readonly listener: LinkListener,
-    private readonly maxPeers = MAX_PEERS,
+    maxPeers = MAX_PEERS,
   ) {
     this.self = stationIdOf(settings.identity.publicKey);
+    this.peers = new Peers(maxPeers, settings.random, (to, payload) => void this.send(to, payload));
     this.handshakes = this.handshakesFor(settings.groupKey);
     this.detours = listener.directory ? new Detours(this, listener.directory) : null;
   }
 
-  /** The stations with a direct session, those heard last first. */
   neighbours(): StationId[] {
-    return [...this.peers]
-      .flatMap(([id, { path, sessions }]) => (sessions.length && !isDetour(path) ? id : []))
-      .reverse();
+    return this.peers.neighbours();
   }
 
   pathTo(id: StationId): Address | undefined {
@@ -96,9 +77,8 @@ export class Link {
   /** Ends every session. Addresses and unacknowledged messages stay, for the peers that come back under the new key. */
   rekey(groupKey: Uint8Array): void {
     this.handshakes = this.handshakesFor(groupKey);
-    this.sessions.clear();
     this.unproven.clear();
-    for (const peer of this.peers.values()) peer.sessions = [];
+    this.peers.endSessions();
   }
 
   dial(now: number, address: Address): void {
@@ -198,7 +178,7 @@ export class Link {
 
   private onSealed(now: number, datagram: SealedDatagram, from: Address): void {
     const unproven = this.unproven.get(datagram.receiverIndex);
-    const session = unproven?.session ?? this.sessions.get(datagram.receiverIndex);
+    const session = unproven?.session ?? this.peers.sessionAt(datagram.receiverIndex);
     const skipped = session?.skippedBy(datagram) ?? 0;
     const payload = session?.open(datagram);
     if (!session || !payload) {
@@ -225,31 +205,11 @@ export class Link {
     }
   }
 
-  /** Makes this the session and the path by which we reach its peer. */
   private adopt(now: number, session: Session, path: Address, address?: Address): Peer {
-    const peer = this.peers.get(session.peer) ?? this.createPeer(session.peer, path);
-    const [before, isNewSession] = [peer.address, peer.sessions.at(-1) !== session];
-    peer.path = path;
-    peer.address = isDetour(path) ? (address ?? before) : path;
-    peer.askedAt = null;
-    if (isNewSession) {
-      peer.sessions = [...peer.sessions.filter((other) => other !== session), session];
-      this.sessions.set(session.localIndex, session);
-      this.forget(peer.sessions.splice(0, peer.sessions.length - SESSIONS_PER_PEER));
-    }
-    setBounded(this.peers, session.peer, peer, this.maxPeers, (evicted) => this.forget(evicted.sessions));
-    if (isNewSession && before && before !== peer.address) this.listener.onMoved?.(now, session.peer, before);
+    const known = this.peers.get(session.peer);
+    const before = known?.sessions.at(-1) === session ? undefined : known?.address;
+    const peer = this.peers.adopt(session, path, address);
+    if (before && before !== peer.address) this.listener.onMoved?.(now, session.peer, before);
     return peer;
-  }
-
-  private createPeer(id: StationId, path: Address): Peer {
-    const transmit = (payload: Buffer): void => void this.send(id, payload);
-    const sender = new ReliableSender(randomInteger(this.settings.random, 4), transmit);
-    const receiver = new ReliableReceiver(transmit);
-    return { path, address: undefined, sessions: [], askedAt: null, sender, receiver, loss: new LossMeter() };
-  }
-
-  private forget(sessions: readonly Session[]): void {
-    for (const session of sessions) this.sessions.delete(session.localIndex);
   }
 }

@@ -17,13 +17,14 @@ export class Seniority {
     return bytes;
   }
 
-  static isClaim(bytes: Buffer): boolean {
-    return bytes.length >= CLAIM_BYTES;
+  /** Our own claim comes back when we dial ourselves, or when someone mirrors our handshake. */
+  isRival(claim: Buffer): boolean {
+    return claim.length >= CLAIM_BYTES && claim.readUInt32BE(6) !== this.draw();
   }
 
   yieldsTo(now: number, claim: Buffer): boolean {
     const leadMs = now - claim.readUIntBE(0, 6);
-    return Math.abs(leadMs) < MARGIN_MS ? this.draw() <= claim.readUInt32BE(6) : leadMs < 0;
+    return Math.abs(leadMs) < MARGIN_MS ? this.draw() < claim.readUInt32BE(6) : leadMs < 0;
   }
 
   private draw(): number {

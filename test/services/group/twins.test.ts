@@ -53,3 +53,16 @@ test("a station that dials itself, or moves and restarts, keeps its identity", a
   await house.settle();
   expect(b.id).toBe(id);
 });
+
+test("a host that mirrors a station's datagrams does not pass for its twin", async () => {
+  const mirror = "192.0.2.99:7447";
+  const { house, a } = await houseOf({ a: {} });
+  const { id } = a;
+  house.rule = ({ from, to, bytes }) => {
+    if (to === mirror) house.after(1, () => house.deliver({ from: mirror, to: from, bytes }));
+    return true;
+  };
+  a.suggest(mirror, true);
+  await house.run(3000);
+  expect([a.id, house.traffic.length]).toEqual([id, 3]);
+});
