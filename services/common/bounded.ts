@@ -13,3 +13,11 @@ export function setBounded<Key, Value>(
   map.delete(oldestKey);
   onDrop?.(oldest);
 }
+
+/** For a map that was filled in order of time. */
+export function dropBefore<Key>(map: Map<Key, { readonly at: number }>, time: number): void {
+  for (const [key, { at }] of map) {
+    if (at >= time) return;
+    map.delete(key);
+  }
+}

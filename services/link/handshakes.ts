@@ -1,4 +1,4 @@
-import { setBounded } from "../common/bounded.ts";
+import { dropBefore, setBounded } from "../common/bounded.ts";
 import { type Random, randomInteger } from "../common/random.ts";
 import { type Rate, TokenBucket, TokenBuckets } from "../common/token-bucket.ts";
 import { type Address, hostOf, isLoopback } from "./address.ts";
@@ -16,6 +16,8 @@ const HELLO_BYTES = 96;
 /** Bounds the work that forged addresses can cause, and still lets a whole group in at once. */
 const OVERALL_RATE: Rate = { perSecond: 100, burst: 128 };
 const MAX_PENDING = 256;
+/** A handshake that takes longer is forgotten, and its keys with it. */
+export const HANDSHAKE_MS = 10_000;
 
 export interface HandshakeSettings {
   readonly identity: KeyPair;
@@ -34,8 +36,8 @@ export type HandshakeResult =
 
 /** The handshakes that are under way. A lost message is not repeated: the caller dials again. */
 export class Handshakes {
-  private readonly dialled = new Map<number, { handshake: Handshake; address: Address }>();
-  private readonly answered = new Map<number, Handshake>();
+  private readonly dialled = new Map<number, { handshake: Handshake; address: Address; at: number }>();
+  private readonly answered = new Map<number, { handshake: Handshake; at: number }>();
   private readonly perAddress: TokenBuckets;
   private readonly seniority: Seniority;
   private readonly overall = new TokenBucket(OVERALL_RATE);
@@ -45,9 +47,14 @@ export class Handshakes {
     this.seniority = new Seniority(settings.random);
   }
 
-  dial(address: Address): void {
+  advance(now: number): void {
+    dropBefore(this.dialled, now - HANDSHAKE_MS);
+    dropBefore(this.answered, now - HANDSHAKE_MS);
+  }
+
+  dial(now: number, address: Address): void {
     const [senderIndex, handshake] = this.begin(true);
-    setBounded(this.dialled, senderIndex, { handshake, address }, MAX_PENDING);
+    setBounded(this.dialled, senderIndex, { handshake, address, at: now }, MAX_PENDING);
     this.send({ type: "hello", receiverIndex: 0, senderIndex, message: handshake.write(HELLO_PADDING) }, address);
   }
 
@@ -69,7 +76,7 @@ export class Handshakes {
     }
     const [senderIndex, handshake] = this.begin(false);
     handshake.read(hello.message);
-    setBounded(this.answered, senderIndex, handshake, MAX_PENDING);
+    setBounded(this.answered, senderIndex, { handshake, at: now }, MAX_PENDING);
     this.send(
       { type: "reply", receiverIndex: hello.senderIndex, senderIndex, message: handshake.write(NOTHING) },
       from,
@@ -89,7 +96,7 @@ export class Handshakes {
   }
 
   private onFinish(now: number, finish: HandshakeDatagram): HandshakeResult {
-    const handshake = this.answered.get(finish.receiverIndex);
+    const handshake = this.answered.get(finish.receiverIndex)?.handshake;
     if (!handshake) return { outcome: "dropped" };
     this.answered.delete(finish.receiverIndex);
     const claim = handshake.read(finish.message);

@@ -1,8 +1,8 @@
-import { setBounded } from "../common/bounded.ts";
+import { dropBefore, setBounded } from "../common/bounded.ts";
 import type { Address } from "./address.ts";
 import { Content, type HandshakeDatagram, parseDatagram, type SealedDatagram } from "./datagram.ts";
 import { Detours, type Directory, endOf, isDetour } from "./detours.ts";
-import { type HandshakeSettings, Handshakes } from "./handshakes.ts";
+import { HANDSHAKE_MS, type HandshakeSettings, Handshakes } from "./handshakes.ts";
 import { type StationId, stationIdOf } from "./keys.ts";
 import type { LossMeter } from "./loss-meter.ts";
 import { type Peer, Peers } from "./peers.ts";
@@ -40,7 +40,7 @@ export class Link {
   private handshakes: Handshakes;
   private readonly detours: Detours | null;
   private readonly peers: Peers;
-  private readonly unproven = new Map<number, { session: Session; dialled: Address; address?: Address }>();
+  private readonly unproven = new Map<number, { session: Session; dialled: Address; address?: Address; at: number }>();
   private readonly dialledAt = new Map<Address, number>();
 
   constructor(
@@ -84,7 +84,7 @@ export class Link {
   dial(now: number, address: Address): void {
     if (now - (this.dialledAt.get(address) ?? Number.NEGATIVE_INFINITY) < REDIAL_MS) return;
     setBounded(this.dialledAt, address, now, MAX_PEERS);
-    this.handshakes.dial(address);
+    this.handshakes.dial(now, address);
   }
 
   /** Returns false if there is no session with the station. */
@@ -130,6 +130,8 @@ export class Link {
   }
 
   advance(now: number): void {
+    this.handshakes.advance(now);
+    dropBefore(this.unproven, now - HANDSHAKE_MS);
     for (const { sender } of this.peers.values()) if (!sender.idle) sender.advance(now);
   }
 
@@ -168,7 +170,7 @@ export class Link {
     if (session.peer === this.self) {
       this.listener.onLinked(now, this.self, dialled ?? from);
     } else if (dialled) {
-      setBounded(this.unproven, session.localIndex, { session, dialled, address }, MAX_PEERS);
+      setBounded(this.unproven, session.localIndex, { session, dialled, address, at: now }, MAX_PEERS);
     } else {
       this.adopt(now, session, from, address);
       this.send(session.peer, CONFIRM);

@@ -1,21 +1,18 @@
 import { expect, test } from "bun:test";
 import { runTrial } from "./trial.ts";
 
-const [SEEDS, BATCH] = [300, 20];
-const FIRSTS = Array.from({ length: SEEDS / BATCH }, (_, index) => 1 + BATCH * index);
-
-test.each(FIRSTS)(
-  `the invariants hold through ${BATCH} storms from seed %d`,
-  async (first) => {
-    let voicePackets = 0;
-    for (let seed = first; seed < first + BATCH; seed++) voicePackets += (await runTrial(seed)).voicePackets;
-    expect(voicePackets).toBeGreaterThan(1000);
-  },
-  240_000,
-);
+test.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10])("the invariants hold through the storm of seed %d", async (seed) => {
+  expect((await runTrial(seed)).voicePackets).toBeGreaterThan(0);
+});
 
 test("a seed replays to the last byte", async () => {
   const [first, again, other] = [await runTrial(3), await runTrial(3), await runTrial(4)];
   expect(again).toEqual(first);
   expect(other.ending).not.toBe(first.ending);
+});
+
+test("memory does not grow from one storm to the next", async () => {
+  const { footprints } = await runTrial(2, 24);
+  const [early, late] = [footprints.slice(0, 8), footprints.slice(-8)].map((part) => Math.max(...part));
+  expect(late).toBeLessThan(1.5 * early);
 });

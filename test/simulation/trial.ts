@@ -9,7 +9,7 @@ const SETTLE_LIMIT_MS = 30_000;
 const STEADY_MS = 3200;
 const SEARCH_MS = 4000;
 const TALK_MS = 200;
-const MOST_BYTES = 1_000_000;
+const mostBytesFor = (stations) => 150_000 + 15_000 * stations;
 
 /** The running members that can reach each other, side by side. */
 function groupsOf({ members, sides }) {
@@ -90,7 +90,7 @@ async function setRules(storm) {
 function checkLeftovers({ house, referee }) {
   for (const station of house.stations) {
     const bytes = footprintOf(station.engine);
-    if (bytes > MOST_BYTES) referee.fault(station, `holds ${bytes} bytes`);
+    if (bytes > mostBytesFor(house.stations.length)) referee.fault(station, `holds ${bytes} bytes`);
     if (station.work.open !== 0) referee.fault(station, `holds ${station.work.open} codecs at rest`);
     if (station.status.talking || station.board.onAir) referee.fault(station, "is still on air");
     if (referee.wishes.get(station.id).outsider && station.speaker.frames.length > 0)

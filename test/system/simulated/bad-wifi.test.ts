@@ -1,7 +1,7 @@
 // Recorded speech, on simulated time.
 import { expect, test } from "bun:test";
-import { lossy, wifiGaps, withoutReports } from "../support/bad-links.ts";
-import { overNetwork, overWifi } from "../support/trials.ts";
+import { lossy, wifiGaps, withoutReports } from "../../support/bad-links.ts";
+import { overNetwork, overWifi } from "../../support/trials.ts";
 
 const clean = await overNetwork(() => true, 1);
 

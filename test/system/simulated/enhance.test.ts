@@ -2,13 +2,13 @@
 import { expect, test } from "bun:test";
 import { closeSync, constants, openSync, writeSync } from "node:fs";
 import { join } from "node:path";
-import { PipeInput } from "../../hal/audio/pipe.ts";
-import { roomTaps } from "../support/house-sound.ts";
-import { LONG_SENTENCE, OTHER_VOICE, READING, SENTENCE } from "../support/human-speech.ts";
-import { mustRun, toS16 } from "../support/real-time.ts";
-import { scratchFolders } from "../support/scratch.ts";
-import { concat, decibels, during, level, peak, scaled, sharpest, silence, tone, toneMs } from "../support/sound.ts";
-import { arrivingLevel, echoTrial, enhancedHouse, howlTrial, noiseTrial, ROOMS, speak } from "../support/trials.ts";
+import { PipeInput } from "../../../hal/audio/pipe.ts";
+import { roomTaps } from "../../support/house-sound.ts";
+import { LONG_SENTENCE, OTHER_VOICE, READING, SENTENCE } from "../../support/human-speech.ts";
+import { mustRun, toS16 } from "../../support/real-time.ts";
+import { scratchFolders } from "../../support/scratch.ts";
+import { concat, decibels, during, level, peak, scaled, sharpest, silence, tone, toneMs } from "../../support/sound.ts";
+import { arrivingLevel, echoTrial, enhancedHouse, howlTrial, noiseTrial, ROOMS, speak } from "../../support/trials.ts";
 
 const scratch = scratchFolders();
 const ENHANCED = { "audio.enhance": true };
