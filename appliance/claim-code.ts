@@ -1,7 +1,8 @@
-import { rm, writeFile } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { messageOf } from "../hal/errors.ts";
 import type { Log } from "../services/common/log.ts";
+import { writeAtomically } from "../services/storage/atomic-write.ts";
 
 /** The screen of a station that has none. Only its own user can read the file, and the log never holds the code. */
 export class ClaimCodeFile {
@@ -19,7 +20,7 @@ export class ClaimCodeFile {
     const { path, log } = this;
     const work = async (): Promise<void> => {
       if (code === null) return rm(path, { force: true });
-      await writeFile(path, `${code}\n`, { mode: 0o600 });
+      await writeAtomically(path, `${code}\n`);
       log("info", "a browser asks to claim this station; the code is on the screen and in a file", { file: path });
     };
     this.settled = this.settled

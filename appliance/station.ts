@@ -100,28 +100,27 @@ export class Station {
     const { settings, dataDirectory } = options;
     const faults: Record<string, string> = {};
     let report = (part: string, fault: string | null): void => {
-      if (fault !== null) faults[part] = fault;
+      if (fault === null) delete faults[part];
+      else faults[part] = fault;
     };
     const configured = { volume: settings["audio.volume"], channel: settings.channel };
     const data = new DataDirectory(dataDirectory, configured, (part, fault) => report(part, fault));
     const [stored, passphraseKey] = await Promise.all([data.load(), passphraseKeyOf(settings)]);
     const access = new Access(data.file("access.json", AccessFile));
     await access.load();
-    const station = new Station(options, {
-      data,
-      stored,
-      access,
-      keyring: options.solo ? keyringOf(randomBytes(KEY_BYTES)) : data.pairings.choose(passphraseKey),
-      faults,
-    });
-    report = (part, fault) => station.intercom.report({ type: "fault", part, fault });
+    const keyring = options.solo ? keyringOf(randomBytes(KEY_BYTES)) : data.pairings.choose(passphraseKey);
+    let station: Station | undefined;
     try {
+      station = new Station(options, { data, stored, access, keyring, faults });
+      const { intercom } = station;
+      report = (part, fault) => intercom.report({ type: "fault", part, fault });
+      data.watch();
       await station.run(stored);
+      return station;
     } catch (error) {
-      await station.stop();
+      await (station ? station.stop() : data.close());
       throw error;
     }
-    return station;
   }
 
   private constructor(
@@ -221,7 +220,7 @@ export class Station {
     await Promise.all([this.voice.stop(), this.guests.endAll("the station stopped")]);
     await this.panel.stop();
     await Promise.all([this.securing, this.claimCode.settled]);
-    await this.data.flush();
+    await this.data.close();
   }
 
   private async run({ secretKey, rulings, peers }: Stored): Promise<void> {

@@ -8,7 +8,7 @@ import type { Log } from "../../services/common/log.ts";
 import { randomCode } from "../../services/common/random.ts";
 import type { Powers } from "../../services/helper/server.ts";
 import type { HelperView } from "../../services/helper/view.ts";
-import { StoredFile } from "../../services/storage/stored-file.ts";
+import { StoredFile, type StoreOptions } from "../../services/storage/stored-file.ts";
 import type { Slots } from "../../services/update/slots.ts";
 import { UpdateFile, Updater } from "../../services/update/updater.ts";
 import { WifiKeeper } from "../../services/wifi/keeper.ts";
@@ -61,7 +61,8 @@ export class Helper implements Powers {
     const { release } = paths;
     if (release === null) return;
     this.faults["SD card"] = DATA_FAULTS[paths.read("run/holler-data") ?? ""];
-    const wifi = new WifiKeeper({ radio, clock, log, hotspot, onChange, file: await this.file("wifi.json", WifiFile) });
+    const networks = await this.file("wifi.json", WifiFile, { spare: true });
+    const wifi = new WifiKeeper({ radio, clock, log, hotspot, onChange, file: networks });
     this.wifi = wifi;
     this.machine = new Machine({ paths, run, wifi, file: await this.file("machine.json", MachineFile) });
     await this.followCard();
@@ -133,11 +134,13 @@ export class Helper implements Powers {
   private async file<Content extends object>(
     name: string,
     schema: v.GenericSchema<unknown, Content>,
+    options?: StoreOptions,
   ): Promise<StoredFile<Content>> {
-    const file = new StoredFile(join(this.options.paths.helperState, name), schema, (fault) => {
+    const report = (fault: string | null): void => {
       this.faults[name] = fault;
       this.onChange();
-    });
+    };
+    const file = new StoredFile(join(this.options.paths.helperState, name), schema, report, options);
     await file.load();
     return file;
   }

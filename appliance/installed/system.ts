@@ -90,6 +90,7 @@ export class StationSystem implements System {
   }
 
   private async look(): Promise<void> {
+    await this.settings.catchUp();
     this.report(this.settings.faults);
     this.showHotspot();
     if (this.settings.cardHasChanged) this.station.admin.restart("holler.toml has changed");

@@ -1,17 +1,23 @@
 import { randomBytes } from "node:crypto";
-import { mkdir, readdir, rm } from "node:fs/promises";
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import * as v from "valibot";
-import { messageOf } from "../../hal/errors.ts";
+import { Alarm, type Clock, REAL_CLOCK } from "../../hal/clock.ts";
 import { MAX_REMEMBERED, type RememberedPeer, remember } from "../discovery/remembered.ts";
 import { Blocks, Id, Profile, type Ruling, Rulings } from "../group/schemas.ts";
 import { type Dials, NO_PREFERENCES, type Preferences, type State } from "../intercom/state.ts";
 import { KEY_BYTES } from "../link/keys.ts";
 import { syncFolder } from "./atomic-write.ts";
 import { type Certificate, CertificateFile } from "./certificate.ts";
+import { eraseCopies } from "./damage.ts";
+import { folderFault } from "./folder-fault.ts";
 import { PairingFile, Pairings } from "./pairings.ts";
 import { PluginsFile, restoredPlugins } from "./plugins.ts";
-import { StoredFile, writeVersioned } from "./stored-file.ts";
+import { StoredFile, spareOf, writeVersioned } from "./stored-file.ts";
+
+const LOOK_MS = 5000;
+/** Without these a station would be a stranger, or shut out, or no longer muted. */
+const WITH_SPARE = ["identity.json", "pairing.json", "preferences.json"];
 
 // docs/commands.md describes these files.
 const IdentityFile = v.object({ secretKey: v.pipe(v.string(), v.regex(/^[0-9a-f]{64}$/)) });
@@ -73,12 +79,14 @@ export class DataDirectory {
   readonly mumbleCertificate: StoredFile<Certificate>;
   readonly plugins: StoredFile<PluginsFile>;
   private readonly files = new Map<string, StoredFile<object>>();
+  private looking: Alarm | null = null;
 
   constructor(
     private readonly path: string,
     /** What the settings say. */
     private configured: Configured,
     private readonly report: (part: string, fault: string | null) => void,
+    private readonly clock: Clock = REAL_CLOCK,
   ) {
     this.identity = this.file("identity.json", IdentityFile);
     this.preferences = this.file<Preferences>("preferences.json", PreferencesFile);
@@ -92,17 +100,15 @@ export class DataDirectory {
 
   /** A file that is flushed and erased with the rest. */
   file<Content extends object>(name: string, schema: v.GenericSchema<unknown, Content>): StoredFile<Content> {
-    const file = new StoredFile(join(this.path, name), schema, (fault) => this.report(name, fault));
+    const options = { spare: WITH_SPARE.includes(name), clock: this.clock };
+    const file = new StoredFile(join(this.path, name), schema, (fault) => this.report(name, fault), options);
     this.files.set(name, file);
     return file;
   }
 
+  /** It never fails: what cannot be kept lasts until the station stops. */
   async load(): Promise<Stored> {
-    try {
-      await mkdir(this.path, { recursive: true, mode: 0o700 });
-    } catch (error) {
-      throw new Error(`cannot create the data directory ${this.path}: ${messageOf(error)}`);
-    }
+    await this.look();
     const identity = (await this.identity.load()) ?? { secretKey: randomBytes(KEY_BYTES).toString("hex") };
     this.identity.save(identity);
     await this.identity.flush();
@@ -117,6 +123,12 @@ export class DataDirectory {
       rulings: (await this.moderation.load())?.rulings ?? [],
       peers: this.remembered,
     };
+  }
+
+  /** Until `close`. A disk that is full or read-only is then told of before a change is lost to it. */
+  watch(): void {
+    this.looking = new Alarm(this.clock, () => void this.look());
+    this.looking.set(LOOK_MS);
   }
 
   /** Saves what changed. */
@@ -150,6 +162,13 @@ export class DataDirectory {
     return null;
   }
 
+  /** The station saves nothing after this. */
+  async close(): Promise<void> {
+    this.looking?.clear();
+    this.looking = null;
+    await Promise.all([...this.files.values()].map((file) => file.close()));
+  }
+
   async snapshot(): Promise<Snapshot> {
     await this.flush();
     return v.parse(Snapshot, Object.fromEntries([...this.files].map(([name, file]) => [name, file.content])));
@@ -158,7 +177,7 @@ export class DataDirectory {
   /** The station that is running saves nothing after this. */
   async restore(snapshot: Snapshot): Promise<void> {
     const pairing = snapshot["pairing.json"];
-    await Promise.all([...this.files.values()].map((file) => file.close()));
+    await this.close();
     for (const [name, content] of Object.entries({
       "mumble-certificate.json": null,
       ...snapshot,
@@ -166,24 +185,29 @@ export class DataDirectory {
       "plugins.json": restoredPlugins(snapshot["plugins.json"] ?? null, this.plugins.content),
     })) {
       const path = join(this.path, name);
+      await rm(spareOf(path), { force: true });
       if (content) await writeVersioned(path, content);
       else await rm(path, { force: true });
     }
     await syncFolder(this.path);
   }
 
-  /** Removes every file of ours, with its drafts and damaged copies, and disables `plugins`. The station saves nothing after this. */
+  /** Removes every file of ours, with its copies, and disables `plugins`. The station saves nothing after this. */
   async erase(plugins: readonly string[] = []): Promise<void> {
-    await Promise.all([...this.files.values()].map((file) => file.close()));
-    const present = await readdir(this.path);
+    await this.close();
     // The password goes last, so that a power cut cannot leave the group's key to whoever claims the station.
     for (const name of this.files.keys()) {
-      for (const each of present.filter((found) => found.startsWith(name)))
-        await rm(join(this.path, each), { force: true });
+      await eraseCopies(join(this.path, name));
+      await rm(join(this.path, name), { force: true, recursive: true });
     }
     const disabled = plugins.map((file) => ({ file, enabled: false, settings: {} }));
     if (disabled.length > 0) await writeVersioned(join(this.path, "plugins.json"), { plugins: disabled });
     await syncFolder(this.path);
+  }
+
+  private async look(): Promise<void> {
+    this.report("data directory", await folderFault(this.path));
+    this.looking?.set(LOOK_MS);
   }
 
   /** The later choice wins: what was set with the knob stands until that setting is changed. */

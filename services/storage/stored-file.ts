@@ -1,95 +1,172 @@
-import { readFile, rename } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { mkdir, rm } from "node:fs/promises";
+import { dirname } from "node:path";
 import * as v from "valibot";
+import { Retry } from "../../hal/backoff.ts";
+import { type Clock, REAL_CLOCK } from "../../hal/clock.ts";
 import { codeOf, messageOf } from "../../hal/errors.ts";
 import { parseJson } from "../common/json.ts";
-import { writeAtomically } from "./atomic-write.ts";
+import { writeAtomically, writeIfChanged } from "./atomic-write.ts";
+import { readRegular, setAside } from "./damage.ts";
 
 const FORMAT_VERSION = 1;
 const Versioned = v.object({ version: v.number() });
+const PAUSES = { firstMs: 1000, longestMs: 30_000 };
 
-export function writeVersioned(path: string, content: object | null): Promise<void> {
-  return writeAtomically(path, `${JSON.stringify({ version: FORMAT_VERSION, ...content }, null, 2)}\n`);
+class LaterFormat extends Error {}
+
+function textOf(content: object): string {
+  return `${JSON.stringify({ version: FORMAT_VERSION, ...content }, null, 2)}\n`;
+}
+
+export function spareOf(path: string): string {
+  return `${path}.spare`;
+}
+
+export function writeVersioned(path: string, content: object): Promise<void> {
+  return writeAtomically(path, textOf(content));
 }
 
 export type Store<Content extends object> = Pick<StoredFile<Content>, "content" | "save" | "flush">;
 
+export interface StoreOptions {
+  /** Keeps a second copy, which stands in if the file is damaged or unreadable, but not if someone has deleted it. */
+  readonly spare?: boolean;
+  readonly clock?: Clock;
+}
+
 /** A versioned JSON file. Whatever goes wrong, the station runs on, and nothing that could be recovered is overwritten. */
 export class StoredFile<Content extends object> {
-  private writable = true;
+  /** The latest, whether or not it has reached the card. */
+  content: Content | null = null;
   private saved: Content | null = null;
-  private wanted: Content | null = null;
+  /** What lies at the path. Something `foreign` is never touched. */
+  private found: "ours" | "nothing" | "damaged" | "foreign" = "ours";
+  private isFromSpare = false;
   private writing = Promise.resolve();
-  /** Stays reported until the next start, since something was lost. */
+  /** Stays reported until the next start, since the card may be failing. */
   private loadFault: string | null = null;
   private saveFault: string | null = null;
+  private reported: string | null = null;
   private closed = false;
+  private readonly retry: Retry;
 
   constructor(
     private readonly path: string,
     private readonly schema: v.GenericSchema<unknown, Content>,
     private readonly report: (fault: string | null) => void,
-  ) {}
+    private readonly options: StoreOptions = {},
+  ) {
+    this.retry = new Retry(options.clock ?? REAL_CLOCK, PAUSES, () => this.writeSoon());
+  }
 
   /** Returns null if there is nothing usable. */
   async load(): Promise<Content | null> {
+    [this.saved, this.loadFault] = [null, null];
+    let mayUseSpare = true;
     try {
-      this.saved = await this.read();
+      this.saved = await this.read(this.path);
+      this.found = this.saved ? "ours" : "damaged";
     } catch (error) {
-      if (codeOf(error) === "ENOENT") return null;
-      this.writable = false;
-      this.loadFault = `cannot be read, so it is left as it is and changes are not saved: ${messageOf(error)}`;
+      const isAbsent = ["ENOENT", "ENOTDIR"].includes(codeOf(error) ?? "");
+      mayUseSpare = !isAbsent && !(error instanceof LaterFormat);
+      if (isAbsent) this.found = "nothing";
+      else this.leaveAlone(`cannot be read, so it is left as it is and changes are not saved: ${messageOf(error)}`);
     }
-    this.report(this.loadFault);
-    return this.saved;
+    this.isFromSpare = false;
+    if (!this.saved && mayUseSpare && this.options.spare) {
+      this.saved = await this.read(spareOf(this.path)).catch(() => null);
+      this.isFromSpare = this.saved !== null;
+    }
+    this.content = this.saved;
+    if (this.found === "ours") await this.saveSpare();
+    this.writeSoon();
+    await this.writing;
+    return this.content;
   }
 
-  /** Writes in the background. Of several quick changes, only the last reaches the card. */
+  /** Writes in the background, and again and again if that fails. Of several quick changes, only the last reaches the card. */
   save(content: Content): void {
     if (this.closed) return;
-    this.wanted = content;
-    if (this.writable) this.writing = this.writing.then(() => this.write());
+    this.content = content;
+    this.writeSoon();
   }
 
   /** Resolves once all is written, or with the reason why it is not. */
   async flush(): Promise<string | null> {
     await this.writing;
-    return this.writable ? this.saveFault : this.loadFault;
+    return this.found === "foreign" ? this.loadFault : this.saveFault;
   }
 
-  /** What is on the card. */
-  get content(): Content | null {
-    return this.saved;
-  }
-
-  /** Takes no more changes, and returns as `flush` does. */
+  /** Tries once more what is unsaved, takes no more changes, and returns as `flush` does. */
   close(): Promise<string | null> {
+    if (this.saveFault) this.writeSoon();
     this.closed = true;
+    this.retry.cancel();
     return this.flush();
   }
 
-  private async read(): Promise<Content | null> {
-    const json = parseJson(await readFile(this.path, "utf8"));
+  /** Null if it is damaged. */
+  private async read(path: string): Promise<Content | null> {
+    const json = parseJson((await readRegular(path))?.toString() ?? "");
     const version = v.is(Versioned, json) ? json.version : null;
-    if (version !== null && version > FORMAT_VERSION) throw new Error(`a later release wrote it (format ${version})`);
+    if (version !== null && version > FORMAT_VERSION)
+      throw new LaterFormat(`a later release wrote it (format ${version})`);
     const parsed = v.safeParse(this.schema, json);
-    if (version === FORMAT_VERSION && parsed.success) return parsed.output;
-    const keptAs = `${this.path}.damaged-${crypto.randomUUID().slice(0, 8)}`;
-    await rename(this.path, keptAs);
-    this.loadFault = `was damaged, so it starts afresh; the old one is kept as ${keptAs}`;
-    return null;
+    return version === FORMAT_VERSION && parsed.success ? parsed.output : null;
+  }
+
+  private leaveAlone(fault: string): void {
+    [this.found, this.loadFault] = ["foreign", fault];
+  }
+
+  private writeSoon(): void {
+    if (this.closed) return;
+    this.writing = this.writing.then(async () => {
+      try {
+        await this.write();
+        this.saveFault = null;
+        this.retry.cancel();
+      } catch (error) {
+        this.saveFault = `${this.found === "damaged" ? "is damaged, and " : ""}cannot be saved: ${messageOf(error)}`;
+        if (!this.closed) this.retry.later();
+      }
+      const fault = this.saveFault ?? this.loadFault;
+      if (fault !== this.reported) this.report(fault);
+      this.reported = fault;
+    });
   }
 
   private async write(): Promise<void> {
-    const content = this.wanted;
-    this.saveFault = null;
-    if (Bun.deepEquals(content, this.saved)) return;
-    try {
-      await writeVersioned(this.path, content);
-      this.saved = content;
-      this.report(this.loadFault);
-    } catch (error) {
-      this.saveFault = `cannot be saved: ${messageOf(error)}`;
-      this.report(this.saveFault);
-    }
+    const { path, content } = this;
+    // With a spare, it stays until its successor is written, or the next start would take it for deleted.
+    if (this.found === "damaged" && !this.isFromSpare) await this.moveDamaged();
+    if (!content || this.found === "foreign") return;
+    if (this.found === "ours" && Bun.deepEquals(content, this.saved)) return;
+    // Its partition was mounted late, say. It is then the real one, and ours a stopgap.
+    if (this.found === "nothing" && existsSync(path))
+      return this.leaveAlone("appeared after the start, so it is left as it is and changes are not saved; restart");
+    await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+    await writeAtomically(path, textOf(content), undefined, async () => {
+      if (this.found === "damaged") await this.moveDamaged();
+      [this.found, this.saved] = ["ours", null];
+    });
+    this.saved = content;
+    await this.saveSpare();
+  }
+
+  private async moveDamaged(): Promise<void> {
+    const keptAs = await setAside(this.path);
+    const outcome = this.isFromSpare ? "its spare copy took its place" : "it starts afresh";
+    [this.found, this.loadFault] = ["nothing", `was damaged, so ${outcome}; the old one is kept as ${keptAs}`];
+  }
+
+  private async saveSpare(): Promise<void> {
+    if (!this.options.spare || !this.saved) return;
+    const path = spareOf(this.path);
+    // A stale one could bring back a key that was given up.
+    await writeIfChanged(path, textOf(this.saved))
+      .catch(() => rm(path, { force: true }))
+      .catch(() => undefined);
   }
 }

@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "bun:test";
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { cardDigest } from "../../appliance/installed/card.ts";
 import { InstalledSettings } from "../../appliance/installed/settings.ts";
@@ -82,12 +82,51 @@ test("settings that this release rejects are left as they are, for the release t
   for (const name of ["settings.toml", "settings.good.toml"]) station.put(`var/lib/holler/${name}`, "version = 2");
   station.put("var/lib/holler/card.json", JSON.stringify({ version: 1, digest: cardDigest(station.paths.boot) }));
   const settings = new InstalledSettings(station.paths);
-  expect(await settings.prepare()).toMatchObject({ "web.port": 80 });
+  expect(await settings.prepare()).toMatchObject({ "group.passphrase": PASSPHRASE });
   await settings.confirm();
   expect(settings.faults["settings.toml"]).toContain("for a later release");
   for (const name of ["settings.toml", "settings.good.toml"])
     expect(station.paths.read(`var/lib/holler/${name}`)).toBe("version = 2");
 });
+
+test.each([
+  ["empty", ""],
+  ["zero-filled", "\0".repeat(4096)],
+])(
+  "settings that are %s neither count nor replace the last good ones, and the card stands in for both",
+  async (_, text) => {
+    const station = installed({ name: "Kitchen", "web.port": undefined });
+    const read = (name) => station.paths.read(`var/lib/holler/${name}`);
+    const start = async () => {
+      const settings = new InstalledSettings(station.paths);
+      const { name, "web.port": port } = await settings.prepare();
+      await settings.confirm();
+      return { settings, shown: [name, port, settings.faults["settings.toml"]] };
+    };
+    const rename = ({ settings }, name) => settings.write(settings.draft(new Map([["name", name]])));
+    mkdirSync(station.paths.stationState);
+    await rename(await start(), "Larder");
+    station.put("var/lib/holler/settings.toml", text);
+    expect((await start()).shown).toEqual(["Larder", 80, expect.stringContaining("the last good settings are in use")]);
+    expect(read("settings.good.toml")).toContain("Larder");
+
+    station.put("var/lib/holler/settings.good.toml", 'name = "Lard');
+    station.put("var/lib/holler/settings.broken.toml", "earlier");
+    const lost = await start();
+    expect(lost.shown).toEqual(["Kitchen", 80, expect.stringContaining("the settings of holler.toml are in use")]);
+    await rename(lost, "Pantry");
+    expect(["good", "broken"].map((name) => read(`settings.${name}.toml.damaged-1`))).toEqual([
+      'name = "Lard',
+      "earlier",
+    ]);
+    await lost.settings.eraseBroken();
+    expect(readdirSync(station.paths.stationState).sort()).toEqual([
+      "card.json",
+      "settings.good.toml",
+      "settings.toml",
+    ]);
+  },
+);
 
 test("a network whose password was deleted from the card does not come back as an open one", async () => {
   const station = installed(WIFI);
