@@ -11,7 +11,7 @@ export function hostOf(station, token = "secret") {
   return {
     ...{ intercom, panel, clock, hasPanel: true },
     events: new EventLog(intercom, clock),
-    access: new Access(file, () => house.now),
+    access: new Access(file, Date.now, () => house.now),
     automation: {
       announcer: new Announcer(
         intercom,

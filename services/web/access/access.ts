@@ -1,5 +1,6 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import * as v from "valibot";
+import { REAL_CLOCK } from "../../../hal/clock.ts";
 import type { StoredFile } from "../../storage/stored-file.ts";
 
 export const SESSION_S = 30 * 24 * 3600;
@@ -14,6 +15,14 @@ export const AccessFile = v.object({
 });
 export type AccessFile = v.InferOutput<typeof AccessFile>;
 
+/** `endsAt` is on the monotonic clock. The date counts only at the start, as a Pi's may jump by years when it is set. */
+type Session = AccessFile["sessions"][number] & { readonly endsAt: number };
+
+interface Content {
+  readonly password: string | null;
+  readonly sessions: readonly Session[];
+}
+
 function digestOf(secret: string | Buffer): Buffer {
   return createHash("sha256").update(secret).digest();
 }
@@ -25,11 +34,12 @@ export function isSameSecret(given: string | Buffer, secret: string): boolean {
 
 /** The page's password, and who is signed in. */
 export class Access {
-  private content: AccessFile = { password: null, sessions: [] };
+  private content: Content = { password: null, sessions: [] };
 
   constructor(
     private readonly file: StoredFile<AccessFile>,
     private readonly dateNow: () => number = Date.now,
+    private readonly now: () => number = REAL_CLOCK.now,
   ) {}
 
   get claimed(): boolean {
@@ -37,7 +47,11 @@ export class Access {
   }
 
   async load(): Promise<void> {
-    this.content = (await this.file.load()) ?? this.content;
+    const stored = await this.file.load();
+    if (!stored) return;
+    // One that was opened while the date was years ahead must not last for years.
+    const sessions = stored.sessions.map(({ digest, expires }) => this.begin(digest, expires));
+    await this.keep({ ...stored, sessions });
   }
 
   async isPassword(given: string): Promise<boolean> {
@@ -56,16 +70,13 @@ export class Access {
 
   /** Keeps a session open under this secret. */
   async openSession(secret: string): Promise<void> {
-    const session = {
-      digest: digestOf(secret).toString("hex"),
-      expires: Math.floor(this.dateNow() / 1000) + SESSION_S,
-    };
+    const session = this.begin(digestOf(secret).toString("hex"));
     await this.keep({ ...this.content, sessions: [...this.content.sessions, session].slice(-MAX_SESSIONS) });
   }
 
   isSession(secret: string): boolean {
     const wanted = digestOf(secret).toString("hex");
-    return this.content.sessions.some(({ digest, expires }) => digest === wanted && this.dateNow() / 1000 < expires);
+    return this.content.sessions.some(({ digest, endsAt }) => digest === wanted && this.now() < endsAt);
   }
 
   async closeSessions(secrets: readonly string[]): Promise<void> {
@@ -76,9 +87,17 @@ export class Access {
     });
   }
 
-  private keep(content: AccessFile): Promise<string | null> {
+  private begin(digest: string, atLatest = Number.POSITIVE_INFINITY): Session {
+    const date = Math.floor(this.dateNow() / 1000);
+    const expires = Math.min(atLatest, date + SESSION_S);
+    return { digest, expires, endsAt: this.now() + 1000 * (expires - date) };
+  }
+
+  private keep(content: Content): Promise<string | null> {
     this.content = content;
-    this.file.save(content);
+    // One that has ended would come back at a start with an earlier date.
+    const open = content.sessions.filter(({ endsAt }) => this.now() < endsAt);
+    this.file.save({ password: content.password, sessions: open.map(({ digest, expires }) => ({ digest, expires })) });
     return this.file.flush();
   }
 }
