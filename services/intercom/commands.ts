@@ -7,7 +7,7 @@ import type { SoundEvent } from "../voice/thread-messages.ts";
 import type { Audience } from "./audience.ts";
 import type { BrokerView, Claim, Gesture, MumbleView, NetworkView, State } from "./state.ts";
 
-/** What any interface may ask for. A `peer` or `target` is a station's id, or its name in any letter case. */
+/** What any interface may ask for. A `peer` or `target` is a station's id, or its name or label in any letter case. */
 export type Command =
   /** A null target is the channel. With none, the talk goes where the button's would. */
   | { readonly type: "press"; readonly target?: string | null }

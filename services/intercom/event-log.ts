@@ -6,7 +6,7 @@ import type { Ruling } from "../group/schemas.ts";
 import { type HeldTrunk, remotesOf, trunksOf } from "../group/trunks.ts";
 import { isTest } from "../voice/messages.ts";
 import type { Intercom } from "./intercom.ts";
-import { nameOf, type State } from "./state.ts";
+import { type State, shownNameOf } from "./state.ts";
 import { problemsOf } from "./status.ts";
 
 const MAX_EVENTS = 100;
@@ -29,16 +29,17 @@ function groupNews(state: State, previous: State): string[] {
   const texts: string[] = [];
   for (const { id, name, channel } of roster.members) {
     const earlier = memberOf(before, id);
-    if (!earlier && id !== state.id) texts.push(`${name} came online`);
+    if (!earlier && id !== state.id) texts.push(`${shownNameOf(state, id)} came online`);
     if (earlier && earlier.name !== name) texts.push(`${earlier.name} is now called ${name}`);
-    if (earlier && earlier.channel !== channel) texts.push(`${name} moved to ${channel}`);
+    if (earlier && earlier.channel !== channel) texts.push(`${shownNameOf(state, id)} moved to ${channel}`);
   }
-  for (const { id, name } of before.members) {
-    if (id !== state.id && !memberOf(roster, id)) texts.push(`${name} went offline`);
+  for (const { id } of before.members) {
+    if (id !== state.id && !memberOf(roster, id)) texts.push(`${shownNameOf(previous, id)} went offline`);
   }
   // A new mixer's name may come only with its roster.
   const known = memberOf(roster, mixer);
-  if (known && known.id !== memberOf(before, previous.group.mixer)?.id) texts.push(`${known.name} mixes`);
+  if (known && known.id !== memberOf(before, previous.group.mixer)?.id)
+    texts.push(`${shownNameOf(state, known.id)} mixes`);
   const key = ({ kind, id, clock }: Ruling): string => `${kind} ${id} ${clock}`;
   return [...texts, ...added(roster.rulings, before.rulings, key).map(rulingText)];
 }
@@ -67,16 +68,18 @@ export function newsOf(state: State, previous: State): string[] {
       membership.removals > previous.membership.removals &&
       "A station was removed, and the group's key changed",
     ...(state.group === previous.group ? [] : [...groupNews(state, previous), ...trunkNews(state, previous)]),
-    ...speakers.map((each) => `${nameOf(state, each.id)} ${each.private ? "called this station" : "spoke"}`),
+    ...speakers.map((each) => `${shownNameOf(state, each.id)} ${each.private ? "called this station" : "spoke"}`),
     opened && isTest(press) && "The microphone was tested",
-    opened && !isTest(press) && `${state.name} ${press.target ? `called ${nameOf(state, press.target)}` : "spoke"}`,
+    opened &&
+      !isTest(press) &&
+      `${shownNameOf(state, state.id)} ${press.target ? `called ${shownNameOf(state, press.target)}` : "spoke"}`,
     opened && press.by === "automation" && "Home automation opened the microphone",
     opened && press.by === "plugin" && "A plugin opened the microphone",
     announcement &&
       announcement !== previous.announcement &&
       (announcement.from === state.id
         ? "An announcement was played"
-        : `${nameOf(state, announcement.from)} sent an announcement`),
+        : `${shownNameOf(state, announcement.from)} sent an announcement`),
     state.relay === "on" && previous.relay !== "on" && "The relay was pulsed",
     ...added(problemsOf(state), problemsOf(previous), String).map(sentence),
   ].filter((text) => typeof text === "string");

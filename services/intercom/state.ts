@@ -15,6 +15,7 @@ import type { ServerView } from "../mumble/view.ts";
 import { type MembershipView, NO_MEMBERSHIP } from "../pairing/view.ts";
 import type { ChatLine, GroupView, Intent, Press, Receipt } from "../voice/messages.ts";
 import type { Hotspot } from "../wifi/network.ts";
+import { labelOf } from "./namesakes.ts";
 
 /** With `voice`, speech presses the button, which also works as in `hold`. */
 export const BUTTON_MODES = ["hold", "toggle", "voice"] as const;
@@ -219,6 +220,13 @@ export function ownRestrictions({ id, channel, group }: State): Restrictions {
 /** The name of a station, or of someone on Mumble, who may have left. */
 export function nameOf(state: State, id: StationId, former = "Unknown station"): string {
   return (calleeOf(state, id) ?? remotesOf(state.group.roster).find((each) => each.id === id))?.name ?? former;
+}
+
+/** The same, as people are shown it. */
+export function shownNameOf(state: State, id: StationId, former?: string): string {
+  const { members } = state.group.roster;
+  const member = id === state.id ? state : members.find((each) => each.id === id);
+  return member ? labelOf(member, members) : nameOf(state, id, former);
 }
 
 /** Whoever has that id, if they can be called now. */

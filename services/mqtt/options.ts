@@ -1,5 +1,6 @@
 // What the two selects offer. Home Assistant knows an option by its text alone, and takes "none" for no choice at all.
 import { fold } from "../common/text.ts";
+import { labelOf } from "../intercom/namesakes.ts";
 import { channelsOf, type State } from "../intercom/state.ts";
 import type { StationId } from "../link/keys.ts";
 
@@ -27,11 +28,8 @@ export function channelSelect(state: State, offered: readonly string[]): Select<
 export function targetSelect({ id: self, callee, membership }: State): Select<StationId | null> {
   const others = membership.members.filter(({ id }) => id !== self);
   const stations = callee && !others.some(({ id }) => id === callee.id) ? [...others, callee] : others;
-  const taken = [EVERYONE, UNSET, ...stations.map(({ name }) => name)].map(fold);
-  const named = stations.map(({ id, name }): [string, StationId] => {
-    const isUnclear = taken.filter((each) => each === fold(name)).length > 1;
-    return [isUnclear ? `${name} (${id.slice(0, 4)})` : name, id];
-  });
+  const taken = [...[EVERYONE, UNSET].map((name) => ({ id: "", name })), ...stations];
+  const named = stations.map((station): [string, StationId] => [labelOf(station, taken), station.id]);
   return selectOf([[EVERYONE, null], ...named.sort(([a], [b]) => a.localeCompare(b))], callee?.id ?? null);
 }
 

@@ -1,7 +1,8 @@
 import { fold, inFours, sentence } from "../common/text.ts";
 import { memberOf } from "../group/roster.ts";
 import type { Command } from "../intercom/commands.ts";
-import type { State } from "../intercom/state.ts";
+import { labelOf } from "../intercom/namesakes.ts";
+import { type State, shownNameOf } from "../intercom/state.ts";
 import { problemsOf } from "../intercom/status.ts";
 import type { Item, MenuOptions, Page, PageName } from "./page.ts";
 import { addPage, HOTSPOT_PAGE, joiningItems, PASSWORD_PAGE, setUpItems } from "./set-up-pages.ts";
@@ -18,7 +19,7 @@ function mainItems(state: State, setUp: boolean): Item[] {
   const replay = item("Replay missed", `${missed.count || "none"}`, { type: "replay", playing: true });
   return [
     ...joiningItems(state),
-    item("Talk to", callee?.name ?? "everyone", "talk"),
+    item("Talk to", callee ? shownNameOf(state, callee.id, callee.name) : "everyone", "talk"),
     item("Channel", channel, "channel"),
     item("Do not disturb", doNotDisturb ? "on" : "off", { type: "do-not-disturb", on: !doNotDisturb }),
     { ...replay, current: missed.count > 0 },
@@ -41,8 +42,7 @@ function stationItems({ id: self, callee, group: { roster } }: State): Item[] {
   const stations = others
     .toSorted((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id))
     .map(({ id, name, doNotDisturb, deafened }) => {
-      const shared = others.some((other) => other.id !== id && fold(other.name) === fold(name));
-      const label = shared ? `${name} (${id.slice(0, 4)})` : name;
+      const label = labelOf({ id, name }, roster.members);
       const value = doNotDisturb || deafened ? "quiet" : undefined;
       return choice(id, label, id === callee?.id, { type: "talk-to", peer: id }, value);
     });

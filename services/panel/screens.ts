@@ -3,7 +3,7 @@ import type { Announcement } from "../announce/inbox.ts";
 import type { Speaker } from "../audio/listener.ts";
 import { inHalves, sentence } from "../common/text.ts";
 import { remotesOf, trunkIn } from "../group/trunks.ts";
-import { type Claim, isAway, type NetworkView, nameOf, ownRestrictions, type State } from "../intercom/state.ts";
+import { type Claim, isAway, type NetworkView, ownRestrictions, type State, shownNameOf } from "../intercom/state.ts";
 import type { Partner } from "../pairing/exchange.ts";
 import { isTest, type Press } from "../voice/messages.ts";
 import { type Canvas, RIGHT } from "./canvas.ts";
@@ -31,10 +31,11 @@ const FAULTS: Record<string, string> = {
   output: "Speaker problem",
   button: "Button problem",
   knob: "Knob problem",
+  "data directory": "Cannot save changes",
 };
 
 export function namesOf(state: State, speakers: readonly Speaker[]): string {
-  return speakers.map(({ id }) => nameOf(state, id)).join(", ");
+  return speakers.map(({ id }) => shownNameOf(state, id)).join(", ");
 }
 
 export function drawBanner(canvas: Canvas, text: string, y: number = HEAD): void {
@@ -67,7 +68,7 @@ function notes(state: State): string[] {
   const problems = Object.keys(faults).map((part) => FAULTS[part] ?? "Problem: see the menu");
   const all = [
     !state.paired && state.network.urls.at(0)?.replace("http://", "Open "),
-    callee && `Button calls ${nameOf(state, callee.id, callee.name)}`,
+    callee && `Button calls ${shownNameOf(state, callee.id, callee.name)}`,
     missed.count > 0 && `${missed.count} missed: click the knob`,
     doNotDisturb && "Do not disturb",
     volume === 0 && "Volume is off",
@@ -86,11 +87,11 @@ export function drawRest(canvas: Canvas, state: State): void {
   const reach = isLinked(state) && state.network.kind !== "none" ? "+ Mumble" : NETWORKS[state.network.kind];
   const taken = canvas.text(reach, HEAD, { align: "right" });
   canvas.text(state.channel, HEAD, { width: RIGHT - taken - 8, scrolls: true });
-  canvas.text(state.name, MAIN, { large: true, scrolls: true });
+  canvas.text(shownNameOf(state, state.id), MAIN, { large: true, scrolls: true });
   canvas.text(company(state), UNDER);
   canvas.bar(RIGHT - 34, UNDER + 3, 34, 7, state.volume / 100);
   if (state.caller) {
-    drawBanner(canvas, `Press to answer ${state.caller.name}`, FOOT);
+    drawBanner(canvas, `Press to answer ${shownNameOf(state, state.caller.id, state.caller.name)}`, FOOT);
     return;
   }
   const all = notes(state);
@@ -115,7 +116,7 @@ export function drawHearing(canvas: Canvas, state: State, speakers: readonly Spe
 export function drawAnnouncement(canvas: Canvas, state: State, { from, urgent }: Announcement): void {
   if (urgent) drawBanner(canvas, "URGENT");
   canvas.text("Announcing", MAIN + 1, { large: true, align: "centre" });
-  if (from !== state.id) canvas.text(`from ${nameOf(state, from)}`, UNDER, { align: "centre", scrolls: true });
+  if (from !== state.id) canvas.text(`from ${shownNameOf(state, from)}`, UNDER, { align: "centre", scrolls: true });
   canvas.text("Hold the knob to stop", FOOT, { align: "centre" });
 }
 
@@ -126,7 +127,7 @@ export function drawOnAir(canvas: Canvas, state: State, press: Press, talkLimitM
   canvas.lightAll();
   canvas.text("ON AIR", -1, { ...style, large: true });
   const everyone = isLinked(state) ? `to Mumble + ${state.channel}` : `to all in ${state.channel}`;
-  const audience = target === null ? everyone : `PRIVATE to ${nameOf(state, target)}`;
+  const audience = target === null ? everyone : `PRIVATE to ${shownNameOf(state, target)}`;
   canvas.text(isTest(press) ? "a test; nothing is sent" : audience, 22, { ...style, scrolls: true });
   const decibels = 20 * Math.log10(state.level);
   canvas.bar(4, 37, RIGHT - 8, 11, Math.max(0, Math.min(1, 1 + decibels / METER_RANGE_DB)), false);

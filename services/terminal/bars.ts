@@ -3,7 +3,7 @@ import { visibleWidth } from "@earendil-works/pi-tui";
 import { printable } from "../common/text.ts";
 import { trunkIn } from "../group/trunks.ts";
 import { isOnServer, soloSpeechBar } from "../intercom/solo.ts";
-import { nameOf, type State } from "../intercom/state.ts";
+import { type State, shownNameOf } from "../intercom/state.ts";
 import { buttonTarget, rulingBar } from "../intercom/talk.ts";
 import { isTest } from "../voice/messages.ts";
 import { apart, bold, dim, green, inverse, keyLabel, longestOf, red, type Style, yellow } from "./style.ts";
@@ -64,14 +64,14 @@ function groupConnection({ id, paired, group: { mixer, roster } }: State): [Styl
 function talkForms(state: State, { key, holds }: KeyHint): string[] {
   const { press, preferences, buttonMode } = state;
   if (press) {
-    const whom = press.target && ` to ${printable(nameOf(state, press.target, state.callee?.name))}`;
+    const whom = press.target && ` to ${printable(shownNameOf(state, press.target, state.callee?.name))}`;
     const forms = isTest(press) ? ["MIC TEST"] : [`ON AIR${whom ?? ""}`];
     return forms.map((form) => red(inverse(bold(` ${form} `))));
   }
   if (preferences.muted) return [yellow("Muted: /mute"), yellow("Muted")];
   if (state.solo ? soloSpeechBar(state) : rulingBar(state)) return [yellow("Cannot talk")];
   const [label, target] = [keyLabel(key), buttonTarget(state)];
-  const verb = target ? `call ${printable(target.name)}` : "talk";
+  const verb = target ? `call ${printable(shownNameOf(state, target.id, target.name))}` : "talk";
   if (buttonMode === "voice") return [`Speak, or ${label}, to ${verb}`, `Speak to ${verb}`];
   return [`${holds ? "Hold" : "Press"} ${label} to ${verb}`, `${label}: ${verb}`];
 }

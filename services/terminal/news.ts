@@ -4,7 +4,7 @@ import { fold, inFours, inHalves, sentence } from "../common/text.ts";
 import { channelHostOf } from "../group/roster.ts";
 import { newsOf } from "../intercom/event-log.ts";
 import { isOnServer } from "../intercom/solo.ts";
-import { nameOf, ownRestrictions, type State } from "../intercom/state.ts";
+import { ownRestrictions, type State, shownNameOf } from "../intercom/state.ts";
 import { problemsOf } from "../intercom/status.ts";
 import { ownChannelOf, type ServerView } from "../mumble/view.ts";
 import { event, type Line, warning } from "./transcript.ts";
@@ -48,7 +48,9 @@ function groupNews(state: State, previous: State): string[] {
         STATION_SWITCHES,
       ),
     ),
-    ...(host && host !== earlier && here.length > 1 ? [`${nameOf(state, host)} is the host of ${state.channel}`] : []),
+    ...(host && host !== earlier && here.length > 1
+      ? [`${shownNameOf(state, host)} is the host of ${state.channel}`]
+      : []),
     ...(ownRestrictions(state).kicked && !ownRestrictions(previous).kicked
       ? [`/join ${state.channel} enters it again`]
       : []),
@@ -84,11 +86,14 @@ function serverNews(state: State, previous: State): string[] {
   return [`Connected to ${host}, in ${channel}`, ...(server.welcome ? [`The server says: ${server.welcome}`] : [])];
 }
 
-function noticeNews({ notice, caller }: State): Line[] {
+function noticeNews(state: State): Line[] {
+  const { notice, caller } = state;
   if (notice?.kind === "unheard") return [warning(`Nobody heard that: ${notice.detail}`)];
   if (notice?.kind === "refused") return [warning(`The microphone is closed: ${notice.detail}`)];
   if (notice?.kind === "limit") return [warning("The microphone was closed at the talk limit")];
-  return notice?.kind === "call" && caller ? [event(`${caller.name} called you privately`)] : [];
+  return notice?.kind === "call" && caller
+    ? [event(`${shownNameOf(state, caller.id, caller.name)} called you privately`)]
+    : [];
 }
 
 /** What only the person can decide. */

@@ -2,7 +2,7 @@ import { fold, quote, truthOf } from "../common/text.ts";
 import type { RulingKind } from "../group/schemas.ts";
 import type { Command } from "../intercom/commands.ts";
 import type { Intercom } from "../intercom/intercom.ts";
-import { MAX_GAIN_DB, type State } from "../intercom/state.ts";
+import { MAX_GAIN_DB, type State, shownNameOf } from "../intercom/state.ts";
 import { event, type Line, warning } from "./transcript.ts";
 import type { Row } from "./tree.ts";
 
@@ -94,9 +94,10 @@ function block(help: string, blocked: boolean): SlashCommand {
 /** A talk keeps the target that it began with, so it ends first: the screen must not say one thing while it does another. */
 export function call(context: Context, peer: string | null): Promise<Line[]> {
   void context.intercom.send({ type: "release" });
-  return send(context, { type: "talk-to", peer }, ({ callee }) =>
-    callee ? `You now talk to ${callee.name} alone; /call goes back to the channel` : "You now talk to the channel",
-  );
+  return send(context, { type: "talk-to", peer }, (state) => {
+    const whom = state.callee && shownNameOf(state, state.callee.id, state.callee.name);
+    return whom ? `You now talk to ${whom} alone; /call goes back to the channel` : "You now talk to the channel";
+  });
 }
 
 function answer(help: string, confirmed: boolean): SlashCommand {

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { HEIGHT, Picture, WIDTH } from "../../../../hal/display/picture.ts";
+import { labelOf } from "../../../intercom/namesakes.ts";
 import type { Status } from "../../../intercom/status.ts";
 import type { Line } from "../line.ts";
 import { HoldButton } from "./hold-button.tsx";
@@ -17,8 +18,10 @@ function paint(canvas: HTMLCanvasElement, screen: string): void {
   canvas.getContext("2d")?.putImageData(image, 0, 0);
 }
 
-export function speakersOf({ hearing, peers, trunk }: Status): string {
-  const known = [...peers, ...(trunk?.users ?? []).map(({ id, name }) => ({ id, name: `${name} (Mumble)` }))];
+export function speakersOf(status: Status): string {
+  const { hearing, peers, trunk } = status;
+  const stations = peers.map((peer) => ({ id: peer.id, name: labelOf(peer, [status, ...peers]) }));
+  const known = [...stations, ...(trunk?.users ?? []).map(({ id, name }) => ({ id, name: `${name} (Mumble)` }))];
   return hearing.map(({ id }) => known.find((each) => each.id === id)?.name ?? "Someone").join(" and ");
 }
 

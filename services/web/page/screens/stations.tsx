@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { fold } from "../../../common/text.ts";
 import type { LinkGrade } from "../../../group/schemas.ts";
+import { labelOf } from "../../../intercom/namesakes.ts";
 import type { PeerStatus, Status } from "../../../intercom/status.ts";
 import { api } from "../api.ts";
 import { Action, Form, Switch } from "../parts/controls.tsx";
@@ -127,11 +128,11 @@ function Row({ station, status, onOpen }: { station: PeerStatus; status: Status;
 export function Stations(props: ScreenProps): VNode {
   const { status, link } = props;
   const [openId, setOpenId] = useState<string | null>(null);
-  const opened = status.peers.find(({ id }) => id === openId);
   const all = [
     { ...status, blocked: false, browser: false },
     ...status.peers.toSorted((a, b) => a.name.localeCompare(b.name)),
-  ];
+  ].map((station, _, stations) => ({ ...station, name: labelOf(station, stations) }));
+  const opened = all.find(({ id }) => id === openId);
   const channels = [...new Set(all.map(({ channel }) => fold(channel)))].map((key) =>
     all.filter(({ channel }) => fold(channel) === key),
   );

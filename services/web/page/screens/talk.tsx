@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { fold, MAX_NAME_LENGTH, sentence } from "../../../common/text.ts";
+import { labelOf } from "../../../intercom/namesakes.ts";
 import type { Status } from "../../../intercom/status.ts";
 import type { GuestView } from "../../live-messages.ts";
 import { Action, Choice, Form, Switch, TextField } from "../parts/controls.tsx";
@@ -45,7 +46,7 @@ function Handset({
   const gone = target !== null && !status.peers.some(({ id }) => id === target);
   const targets: [string, string][] = [
     ["", `Everyone in ${audienceOf(status)}`],
-    ...status.peers.map(({ id, name }): [string, string] => [id, `Only ${name}`]),
+    ...status.peers.map((peer): [string, string] => [peer.id, `Only ${labelOf(peer, status.peers)}`]),
     ...(gone ? [[target, "A station that is offline"] as [string, string]] : []),
   ];
   const offered = [status.channel, ...channels.filter((each) => fold(each) !== fold(status.channel))];
