@@ -44,7 +44,9 @@ export class Updater {
 
   static async start(options: UpdaterOptions): Promise<Updater> {
     const { slots, file, release, bundle } = options;
-    const [slot, onTrial] = await Promise.all([slots.current(), slots.isOnTrial(), rm(bundle, { force: true })]);
+    // It fails on a read-only card even if there is none, and Wi-Fi needs the helper.
+    const cleared = rm(bundle, { force: true }).catch(() => undefined);
+    const [slot, onTrial] = await Promise.all([slots.current(), slots.isOnTrial(), cleared]);
     const { pending = null, outcome = null } = file.content ?? {};
     const updater = new Updater(options, { release, slot, phase: onTrial ? "trial" : "idle", percent: 0, outcome });
     if (!pending || onTrial) return updater;

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { existsSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { Updater } from "../../../services/update/updater.ts";
 import { ManualClock } from "../../support/clock.ts";
@@ -31,6 +31,12 @@ function machine() {
   };
   return self;
 }
+
+test("it starts even if an old upload cannot be removed", async () => {
+  const { boot, bundle } = machine();
+  mkdirSync(bundle);
+  expect((await boot()).view.phase).toBe("idle");
+});
 
 test("pieces are put together, and one that is sent twice counts once", async () => {
   const { boot, slots } = machine();
