@@ -3,6 +3,7 @@ import { decode, encode } from "@msgpack/msgpack";
 import { SAMPLE_RATE } from "../../hal/audio/device.ts";
 import type { HookPoint } from "../audio/hook.ts";
 import { MAX_SAMPLE_S } from "../audio/sample-player.ts";
+import { announcesTooMuch } from "../common/msgpack.ts";
 import type { Gesture } from "../intercom/state.ts";
 import type { DataEvent, Settings, State } from "./api.ts";
 import type { Letter } from "./data.ts";
@@ -14,6 +15,7 @@ const LENGTH_BYTES = 4;
 const MAX_MESSAGE_BYTES = 2 * MAX_SAMPLE_S * SAMPLE_RATE + 1024;
 /** A few bytes could otherwise announce an array of billions. */
 const LIMITS = { maxArrayLength: 1024, maxMapLength: 1024 };
+const MAX_VALUES = 2 ** 18;
 
 export interface Start {
   readonly type: "start";
@@ -87,7 +89,10 @@ export class Unpacker {
       if (end > MAX_MESSAGE_BYTES) throw new Error("a message is too large");
       const rest = bytes.length < end ? bytes : bytes.subarray(end);
       [this.chunks, this.size, this.needed] = [[rest], rest.length, rest === bytes ? end : LENGTH_BYTES];
-      if (rest !== bytes) yield decode(bytes.subarray(LENGTH_BYTES, end), LIMITS);
+      if (rest === bytes) return;
+      const body = bytes.subarray(LENGTH_BYTES, end);
+      if (announcesTooMuch(body, MAX_VALUES)) throw new Error("a message is too large");
+      yield decode(body, LIMITS);
     }
   }
 }

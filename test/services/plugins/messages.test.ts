@@ -29,3 +29,9 @@ test.each([
 ])("the command %j is refused", (command, cause) => {
   expect(parseCommand(command)).toContain(cause);
 });
+
+test("lists within lists are refused before room is made for them", () => {
+  const bytes = Buffer.alloc(4 + 3000, Buffer.of(0, 0xdc, 4));
+  bytes.writeUInt32BE(3000);
+  expect(() => [...new Unpacker().take(bytes)]).toThrow("too large");
+});
