@@ -8,7 +8,10 @@ import { SSH_KEY } from "../settings/machine-keys.ts";
 export const IMAGER_FILES = ["user-data", "network-config", "firstrun.sh", "cmdline.txt"] as const;
 export type ImagerFiles = Readonly<Record<(typeof IMAGER_FILES)[number], string>>;
 
-export const Hostname = v.pipe(v.string(), v.regex(/^[a-z\d]([a-z\d-]{0,61}[a-z\d])?$/i, "is not a host name"));
+export const Hostname = v.pipe(
+  v.string("is not a host name"),
+  v.regex(/^[a-z\d]([a-z\d-]{0,61}[a-z\d])?$/i, "is not a host name"),
+);
 export const UserName = v.pipe(v.string(), v.regex(/^[a-z_][\w-]{0,31}$/i, "is not a user name"));
 
 const Wishes = v.object({
@@ -30,8 +33,9 @@ function entriesOf(tree: unknown): [string, unknown][] {
   return Object.entries(typeof tree === "object" ? (tree ?? {}) : {});
 }
 
-function textOf(value: unknown): string | undefined {
-  return value === undefined || value === null ? undefined : `${value}`;
+/** YAML takes some text for a number or a boolean. A list or a table is left for the schema to refuse. */
+function textOf(value: unknown): unknown {
+  return typeof value === "number" || typeof value === "boolean" ? `${value}` : (value ?? undefined);
 }
 
 /** Imager writes each byte of a name as \xHH, which YAML takes for a character. */
@@ -67,7 +71,7 @@ function fromCloudInit(files: ImagerFiles): Unchecked {
 
 /** The words that follow a program's name, with the shell's quotes taken off. */
 function argumentsOf(script: string, command: string): string[] | undefined {
-  const [, rest] = new RegExp(`^\\s*/usr/lib/\\S+/${command} (.*)`, "m").exec(script) ?? [];
+  const [, rest] = new RegExp(`^[ \\t]*/usr/lib/\\S+/${command} (.*)`, "m").exec(script) ?? [];
   return rest
     ?.match(/('[^']*'|"[^"]*"|\\.|[^\s'"\\])+/g)
     ?.map((word) => word.replace(/'([^']*)'|"([^"]*)"|\\(.)/g, "$1$2$3"));

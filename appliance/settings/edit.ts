@@ -81,12 +81,15 @@ class Document {
     );
     const last = example ?? table ?? body.findLast((node) => node.type === "TOMLKeyValue");
     // With no value to follow, it goes above the first table and the comments that belong to that.
-    const top =
-      to === undefined
-        ? this.text.length
-        : this.text.slice(0, this.lineStart(to)).replace(/(^#.*\n)*$(?![\s\S])/m, "").length;
+    const top = to === undefined ? this.text.length : this.aboveComments(to);
     const at = last ? this.text.indexOf("\n", last.range[1]) + 1 : top;
     return this.replace([at, at], `${line}\n`);
+  }
+
+  private aboveComments(offset: number): number {
+    let at = this.lineStart(offset);
+    while (at > 0 && this.text[this.lineStart(at - 1)] === "#") at = this.lineStart(at - 1);
+    return at;
   }
 
   private lineStart(offset: number): number {

@@ -22,7 +22,7 @@ export class TomlError extends Error {
 }
 
 const CURLY = 'curly quotes cannot enclose a value; type straight ones (")';
-const UNFINISHED = /^\s*(\[[\w. -]*|[\w.-]+\s*=?\s*)(#.*)?$/;
+const UNFINISHED = /^\s*(\[[\w. -]*|[\w.-]+\s*(=\s*)?)(#.*)?$/;
 
 /** What an editor or a habit most likely did to a line that does not parse, tried in this order. */
 const CAUSES: readonly [RegExp, string][] = [

@@ -39,5 +39,6 @@ export function hostAndPort({ host, port }: ServerUrl): string {
 
 export function withPath(url: string, path: string): string {
   const names = path.toWellFormed().split("/").filter(Boolean).map(encodeURIComponent);
-  return url.replace(/^([^/]*\/\/[^/?#]*).*/s, (_, server) => `${server}/${names.join("/")}`);
+  // A URL's reader passes over tabs and line breaks, even between the slashes.
+  return url.replace(/[\t\n\r]/g, "").replace(/^([^/]*\/\/[^/?#]*).*/s, (_, server) => `${server}/${names.join("/")}`);
 }

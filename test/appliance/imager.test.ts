@@ -64,6 +64,10 @@ test("Imager 1's script is read, and not run", () => {
   });
 });
 
+test("a script of a million empty lines is read in one pass", () => {
+  expect(wishes({ "firstrun.sh": "\n".repeat(1e6) })).toEqual({});
+});
+
 test.each([
   [{ "user-data": "hostname: [" }, "user-data is not valid YAML"],
   [{ "user-data": "hostname: a b" }, '"hostname" is not a host name'],
@@ -72,6 +76,8 @@ test.each([
     { "network-config": config('Home:\n          password: "short"') },
     '"wifi.password" must have 8 to 63 characters, or none for an open network',
   ],
+  [{ "network-config": config("Home:\n          password: { a: b }") }, '"wifi.password" must be a string'],
+  [{ "user-data": "hostname: { toString: 1 }" }, '"hostname" is not a host name'],
 ])("%j is refused with its cause", (files, cause) => {
   expect(() => wishes(files)).toThrow(new Error(cause));
 });

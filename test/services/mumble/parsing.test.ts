@@ -53,6 +53,7 @@ test("a URL gives the server, the login and the channel", () => {
     path: "Barn",
   });
   expect(withPath("mumble://a:$1@host:7/Old?x", "Farm/a@b?")).toBe("mumble://a:$1@host:7/Farm/a%40b%3F");
+  expect(withPath("mumble:/\t/host/Old", "New")).toBe("mumble://host/New");
 });
 
 test("voice packets have the layouts of Mumble's protocol documents", () => {
