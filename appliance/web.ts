@@ -1,13 +1,13 @@
 import { messageOf } from "../hal/errors.ts";
 import type { Log } from "../services/common/log.ts";
 import type { Intercom } from "../services/intercom/intercom.ts";
+import { ANY_HOST } from "../services/link/udp.ts";
 import { type Certificate, fingerprintOf } from "../services/storage/certificate.ts";
 import type { Greeting } from "../services/web/answers.ts";
 import { type ServerOptions, WebServer } from "../services/web/server.ts";
 import { HOTSPOT_ADDRESS } from "../services/wifi/network.ts";
 import type { Settings } from "./settings/schema.ts";
 
-export const ANY_HOST = "0.0.0.0";
 export const HTTP_PORT = 80;
 /** From 80 to 443, and from 8080 to 8443. */
 const HTTPS_OFFSET = 363;

@@ -1,7 +1,8 @@
 import { messageOf } from "../../hal/errors.ts";
-import { type LocalInterface, localInterfaces } from "../../hal/network/interfaces.ts";
+import { type LocalInterface, localInterfaces, zonedAddressOf } from "../../hal/network/interfaces.ts";
 import { Mdns } from "../../services/discovery/mdns.ts";
-import { openUdp } from "../../services/link/udp.ts";
+import { hostFor } from "../../services/link/address.ts";
+import { ANY_HOST, openUdp } from "../../services/link/udp.ts";
 import { WebServer } from "../../services/web/server.ts";
 import type { Settings } from "../settings/schema.ts";
 import { type Finding, failure, type Tell } from "./finding.ts";
@@ -57,7 +58,7 @@ export async function checkNetwork(settings: Settings, tell: Tell): Promise<void
   const only = settings["network.interface"];
   const interfaces = localInterfaces(only).filter(({ loopback }) => !loopback || only !== "");
   if (interfaces.length === 0) {
-    const detail = only === "" ? "no interface has an IPv4 address" : `${only} is missing, down or has no IPv4 address`;
+    const detail = only === "" ? "no interface has an address" : `${only} is missing, down or has no address`;
     tell({
       verdict: "FAIL",
       part: "network",
@@ -71,8 +72,8 @@ export async function checkNetwork(settings: Settings, tell: Tell): Promise<void
     part: "network",
     detail: interfaces.map(({ name, address }) => `${name} has ${address}`).join(", "),
   });
-  const host = only === "" ? "0.0.0.0" : interfaces[0].address;
-  tell(await checkVoicePort(host, settings));
-  tell(checkWebPort(host, settings["web.port"]));
+  const ip = only === "" ? ANY_HOST : zonedAddressOf(interfaces[0]);
+  tell(await checkVoicePort(hostFor(ip), settings));
+  tell(checkWebPort(ip, settings["web.port"]));
   tell(await search(interfaces, settings));
 }

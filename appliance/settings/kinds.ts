@@ -1,5 +1,4 @@
 import { X509Certificate } from "node:crypto";
-import { isIPv4 } from "node:net";
 import { parseDeviceName } from "../../hal/audio/device-name.ts";
 import { TALK_KEY } from "../../hal/keyboard/keys.ts";
 import { VOICE_NAME } from "../../services/announce/order.ts";
@@ -13,6 +12,7 @@ import {
   truthOf,
 } from "../../services/common/text.ts";
 import { MAX_CA_LENGTH, TOPIC_PREFIX } from "../../services/group/schemas.ts";
+import { isHost } from "../../services/link/address.ts";
 
 export const DEFAULT_PORT = 7447;
 const MAX_PEERS = 128;
@@ -187,10 +187,11 @@ export const secret: Kind<string> = {
 /** HTTP drops the spaces around a header's value. */
 export const token: Kind<string> = { ...secret, parse: (written) => secret.parse(written).trim() };
 
-const peer = kind("a list of host:port, with an IPv4 address or a name as the host", (text) => {
-  const [, host, port = `${DEFAULT_PORT}`] = /^([\w.-]+)(?::(\d+))?$/.exec(text) ?? [];
-  const isHost = host !== undefined && (isIPv4(host) || /[a-z]/i.test(host));
-  return isHost && decimal(port, 1, 65_535) ? `${host}:${Number(port)}` : undefined;
+const peer = kind("a list of host:port, with a name, an IPv4 address or an [IPv6] address as the host", (text) => {
+  const written = isHost(`[${text}]`) ? `[${text}]` : text;
+  const [, host, port = `${DEFAULT_PORT}`] = /^([\w.-]+|\[.+\])(?::(\d+))?$/.exec(written) ?? [];
+  const isValid = host !== undefined && (isHost(host) || /^[\d_.-]*[a-z]/i.test(host));
+  return isValid && decimal(port, 1, 65_535) ? `${host}:${Number(port)}` : undefined;
 });
 
 function list(item: Kind<string>, accepts: string, plural: string, limit: number): Kind<readonly string[]> {

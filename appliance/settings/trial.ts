@@ -4,8 +4,9 @@ import { dirname } from "node:path";
 import { INPUT_FORMS, parseDeviceName } from "../../hal/audio/device-name.ts";
 import { readWav } from "../../hal/audio/wav-input.ts";
 import { codeOf, messageOf } from "../../hal/errors.ts";
-import { localInterfaces } from "../../hal/network/interfaces.ts";
-import { openUdp } from "../../services/link/udp.ts";
+import { localInterfaces, zonedAddressOf } from "../../hal/network/interfaces.ts";
+import { hostFor } from "../../services/link/address.ts";
+import { ANY_HOST, openUdp } from "../../services/link/udp.ts";
 import type { Key, Settings } from "./schema.ts";
 
 /** ALSA's `file` and `tee` devices write any file and run any command, also from within another device's name. */
@@ -34,7 +35,7 @@ function tryDevice(name: string, isOutput: boolean): void {
 
 function tryInterface(name: string): void {
   const found = localInterfaces(name).at(0);
-  if (name !== "" && !found) throw new Error(`${name} is missing, down or has no IPv4 address`);
+  if (name !== "" && !found) throw new Error(`${name} is missing, down or has no address`);
   if (name !== "" && found?.loopback)
     throw new Error(`${name} would cut this page off, so it can be set in the file only`);
 }
@@ -49,15 +50,15 @@ function tryTcpPort(hostname: string, port: number): void {
 
 async function tryKey(key: Key, next: Settings, inUse: PortsInUse): Promise<void> {
   const [interfaceName, value] = [next["network.interface"], next[key]];
-  const host = (interfaceName !== "" && localInterfaces(interfaceName).at(0)?.address) || "0.0.0.0";
+  const ip = (interfaceName !== "" && localInterfaces(interfaceName).map(zonedAddressOf).at(0)) || ANY_HOST;
   if (key === "audio.input" || key === "audio.output") tryDevice(next[key], key === "audio.output");
   if (key === "network.interface") tryInterface(interfaceName);
   if (typeof value !== "number" || value === 0) return;
   if (key === "network.port" && value !== inUse.voice)
-    (await openUdp({ host, port: value, interfaceName }, () => undefined)).close();
+    (await openUdp({ host: hostFor(ip), port: value, interfaceName }, () => undefined)).close();
   if (key !== "web.port" && key !== "web.https_port") return;
   if (next["web.port"] === next["web.https_port"]) throw new Error("HTTP and HTTPS need a port each");
-  if (value !== (key === "web.port" ? inUse.http : inUse.https)) tryTcpPort(host, value);
+  if (value !== (key === "web.port" ? inUse.http : inUse.https)) tryTcpPort(ip, value);
 }
 
 /** The cause for each of the keys whose new value would not work. */

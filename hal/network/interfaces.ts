@@ -1,19 +1,59 @@
+import { readFileSync } from "node:fs";
 import { networkInterfaces } from "node:os";
+import { byPreference, scopeOf } from "./ip.ts";
 
 export interface LocalInterface {
   readonly name: string;
+  /** The one that a station prefers. */
   readonly address: string;
+  readonly ipv4: string | null;
+  /** Each with the length of its prefix, as in `fd00::1/64`. */
+  readonly ipv6: readonly string[];
   readonly loopback: boolean;
 }
 
 const CHECK_MS = 1000;
+// linux/if_addr.h
+const [IFA_F_TEMPORARY, IFA_F_DEPRECATED, IFA_F_TENTATIVE] = [0x01, 0x20, 0x40];
 
-/** Each interface that is up, with its first IPv4 address; only the one named by `only`, unless that is empty. */
+/** The kernel's flags for each IPv6 address, where it tells them. */
+function ipv6Flags(): Map<string, number> {
+  try {
+    const rows = readFileSync("/proc/self/net/if_inet6", "utf8").matchAll(/^(\w{32}) \w+ \w+ \w+ (\w+)/gm);
+    const shortened = (hex: string): string =>
+      new URL(`http://[${hex.replace(/.{4}(?!$)/g, "$&:")}]`).hostname.slice(1, -1);
+    return new Map([...rows].map(([, hex, flags]) => [shortened(hex), Number.parseInt(flags, 16)]));
+  } catch {
+    return new Map();
+  }
+}
+
+/** Each interface that is up and has an address, the best first; only the one named by `only`, unless that is empty. */
 export function localInterfaces(only: string): LocalInterface[] {
-  return Object.entries(networkInterfaces()).flatMap(([name, addresses]) => {
-    const first = addresses?.find(({ family }) => family === "IPv4");
-    return first && (only === "" || name === only) ? [{ name, address: first.address, loopback: first.internal }] : [];
+  const flags = ipv6Flags();
+  const has = (address: string, flag: number): boolean => ((flags.get(address) ?? 0) & flag) !== 0;
+  const isFleeting = (address: string): number => Number(has(address, IFA_F_TEMPORARY | IFA_F_DEPRECATED));
+  const found = Object.entries(networkInterfaces()).flatMap(([name, all = []]) => {
+    // An address cannot be bound or sent from until the kernel has found that nobody else has it.
+    const usable = all
+      .filter(({ address }) => !has(address, IFA_F_TENTATIVE))
+      .sort((a, b) => byPreference(a.address, b.address) || isFleeting(a.address) - isFleeting(b.address));
+    if (usable.length === 0 || (only !== "" && name !== only)) return [];
+    const ipv4 = usable.find(({ family }) => family === "IPv4")?.address ?? null;
+    const ipv6 = usable.flatMap(({ family, cidr }) => (family === "IPv6" && cidr ? cidr : []));
+    return [{ name, address: usable[0].address, ipv4, ipv6, loopback: usable[0].internal }];
   });
+  return found.sort((a, b) => byPreference(a.address, b.address));
+}
+
+/** The address as a socket takes it: a link-local one means nothing without its interface. */
+export function zonedAddressOf({ name, address }: LocalInterface): string {
+  return scopeOf(address) === "link-local" ? `${address}%${name}` : address;
+}
+
+/** Whether there is an IPv4 network, and not only an address that an interface gave itself. */
+export function hasIpv4(interfaces: readonly LocalInterface[]): boolean {
+  return interfaces.some(({ address, loopback }) => !loopback && scopeOf(address) === "IPv4");
 }
 
 /** Reports each change from `known`. Returns the function that stops it. */

@@ -4,11 +4,15 @@ import { cString, libc } from "../libc.ts";
 const SOL_IP = 0;
 const IP_TOS = 1;
 const IP_RECVERR = 11;
+const SOL_IPV6 = 41;
+const IPV6_RECVERR = 25;
+const IPV6_TCLASS = 67;
 const SOL_SOCKET = 1;
 const SO_BINDTODEVICE = 25;
 // netinet/ip.h
 const IPTOS_DSCP_EF = 0xb8;
 
+/** An option for the other family is refused, which does no harm. */
 function setOption(descriptor: number, level: number, option: number, value: Buffer | Int32Array): void {
   if (process.platform === "linux") libc().setsockopt(descriptor, level, option, value, value.byteLength);
 }
@@ -16,11 +20,13 @@ function setOption(descriptor: number, level: number, option: number, value: Buf
 /** Bun asks for ICMP errors, and one peer's closed port would then fail the next send to a healthy peer. */
 export function ignoreIcmpErrors(descriptor: number): void {
   setOption(descriptor, SOL_IP, IP_RECVERR, Int32Array.of(0));
+  setOption(descriptor, SOL_IPV6, IPV6_RECVERR, Int32Array.of(0));
 }
 
 /** Expedited forwarding, which Wi-Fi and switches put ahead of ordinary traffic. */
 export function markAsVoice(descriptor: number): void {
   setOption(descriptor, SOL_IP, IP_TOS, Int32Array.of(IPTOS_DSCP_EF));
+  setOption(descriptor, SOL_IPV6, IPV6_TCLASS, Int32Array.of(IPTOS_DSCP_EF));
 }
 
 /** Binding to an address does not stop Linux from routing a packet out of another interface; this does. */

@@ -1,8 +1,18 @@
 import { lookup } from "node:dns/promises";
-import { isIPv4 } from "node:net";
-import { type Address, hostOf, portOf } from "../link/address.ts";
+import { hasIpv4, localInterfaces } from "../../hal/network/interfaces.ts";
+import { isNearby } from "../../hal/network/nearby.ts";
+import { type Address, hostFor, hostOf, ipOf, isHost, portOf } from "../link/address.ts";
 
 const LOOK_UP_MS = 15_000;
+
+async function findIp(host: string): Promise<string | undefined> {
+  if (isHost(host)) return ipOf(host);
+  for (const family of hasIpv4(localInterfaces("")) ? [4, 6] : [6, 4]) {
+    const found = await lookup(host, { family, all: true }).catch(() => []);
+    const ip = found.map(({ address }) => address).find(isNearby);
+    if (ip) return ip;
+  }
+}
 
 /** Suggests the peers that the settings list. Host names are looked up again and again, as leases change. */
 export class ConfiguredPeers {
@@ -29,9 +39,8 @@ export class ConfiguredPeers {
   }
 
   private async resolve(peer: string): Promise<void> {
-    const host = hostOf(peer);
-    const found = isIPv4(host) ? { address: host } : await lookup(host, { family: 4 }).catch(() => null);
-    const address = found && `${found.address}:${portOf(peer)}`;
+    const ip = await findIp(hostOf(peer));
+    const address = ip ? `${hostFor(ip)}:${portOf(peer)}` : null;
     if (this.timer === undefined || address === this.resolved.get(peer)) return;
     this.resolved.set(peer, address);
     if (address) this.suggest(address);

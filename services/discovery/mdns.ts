@@ -1,21 +1,24 @@
-import { isIPv4 } from "node:net";
 import { Bonjour, type Browser, type Service, type ServiceConfig } from "bonjour-service";
 import { Retry } from "../../hal/backoff.ts";
 import { REAL_CLOCK } from "../../hal/clock.ts";
 import { messageOf } from "../../hal/errors.ts";
-import type { LocalInterface } from "../../hal/network/interfaces.ts";
+import { hasIpv4, type LocalInterface } from "../../hal/network/interfaces.ts";
 import type { Address } from "../link/address.ts";
 import type { StationId } from "../link/keys.ts";
+import { addressesOf } from "./advertised.ts";
 import { socketOf } from "./servers.ts";
 
 const SERVICE = { type: "holler", protocol: "udp" } as const;
 const PAUSES = { firstMs: 1000, longestMs: 30_000 };
-const MAX_ADDRESSES = 4;
+const IPV6_GROUP = "ff02::fb";
+/** DHCP is often a little later than IPv6, and a group that formed in between would have to move. */
+const WAIT_FOR_IPV4_MS = 5000;
 
 /** Where the web page is. */
 export interface PageAddress {
   readonly host: string;
   readonly port: number;
+  readonly ipv6: boolean;
 }
 
 interface Responder {
@@ -23,27 +26,41 @@ interface Responder {
   browser: Browser | null;
 }
 
-/** The address that the answer came from is known to reach us. A relayed answer has only the advertised ones. */
-function addressesOf({ referer, addresses = [], port }: Service): Address[] {
-  const advertised = addresses.filter((address) => isIPv4(address)).slice(0, MAX_ADDRESSES);
-  const source = referer?.address ?? "";
-  const direct = advertised.length === 0 || advertised.includes(source) || source.startsWith("127.");
-  return (direct ? [source] : advertised).map((host) => `${host}:${port}`);
+/** What the library hands on to multicast-dns. */
+interface Transport {
+  readonly type: "udp4" | "udp6";
+  readonly ip?: string;
+  readonly interface: string;
+  readonly bind: string;
+}
+
+/** Naming the interface makes it work with no default route; multicast arrives only at the wildcard address. */
+function overIpv4(address: string): Transport {
+  return { type: "udp4", interface: address, bind: "0.0.0.0" };
+}
+
+/** A socket that is bound to the group gets no unicast, so the Internet cannot answer. */
+function overIpv6(name: string): Transport {
+  return { type: "udp6", ip: IPV6_GROUP, interface: `::%${name}`, bind: `${IPV6_GROUP}%${name}` };
 }
 
 /** Advertises `_holler._udp` and suggests the addresses of others. It also answers for the name of the web page. */
 export class Mdns {
   private responders: Responder[] = [];
+  private interfaces: readonly LocalInterface[] = [];
+  /** For each interface that has no IPv4, when it turns to IPv6. */
+  private ipv6From = new Map<string, number>();
+  private waits: Timer[] = [];
   private searching = true;
   private readonly retry = new Retry(REAL_CLOCK, PAUSES, () => this.query());
 
   constructor(
     private readonly id: StationId,
-    private readonly suggest: (address: Address) => void,
+    private readonly suggest: (address: Address, id: string) => void,
     private readonly report: (fault: string | null) => void,
   ) {}
 
-  /** One for each interface, or none while mDNS is off. */
+  /** One for each interface and family, or none while mDNS is off. */
   get bonjours(): Bonjour[] {
     return this.responders.map(({ bonjour }) => bonjour);
   }
@@ -53,7 +70,24 @@ export class Mdns {
     this.stop();
     this.report(null);
     const outward = interfaces.filter(({ loopback }) => !loopback);
-    this.responders = (outward.length > 0 ? outward : interfaces).map(({ address }) => this.open(address, port, page));
+    this.interfaces = outward.length > 0 ? outward : interfaces;
+    const now = performance.now();
+    const lacking = outward.filter((each) => !hasIpv4([each]) && port !== null);
+    this.ipv6From = new Map(lacking.map(({ name }) => [name, this.ipv6From.get(name) ?? now + WAIT_FOR_IPV4_MS]));
+    for (const each of this.interfaces) {
+      if (each.ipv4) this.open(overIpv4(each.ipv4), each, port, page);
+      if (each.loopback || each.ipv6.length === 0) continue;
+      const open = (): void => this.open(overIpv6(each.name), each, port, page);
+      const waitMs = (this.ipv6From.get(each.name) ?? now) - now;
+      if (waitMs <= 0) open();
+      else
+        this.waits.push(
+          setTimeout(() => {
+            open();
+            this.searchAgain();
+          }, waitMs),
+        );
+    }
     this.query();
   }
 
@@ -70,6 +104,7 @@ export class Mdns {
 
   stop(): void {
     this.retry.cancel();
+    for (const wait of this.waits.splice(0)) clearTimeout(wait);
     for (const { bonjour, browser } of this.responders) {
       browser?.stop();
       bonjour.unpublishAll(() => bonjour.destroy());
@@ -77,25 +112,27 @@ export class Mdns {
     this.responders = [];
   }
 
-  private open(address: string, port: number | null, page?: PageAddress): Responder {
-    // Naming the interface makes it work with no default route; multicast arrives only at the wildcard address.
-    const options = { interface: address, bind: "0.0.0.0" } as Partial<ServiceConfig>;
+  private open(transport: Transport, on: LocalInterface, port: number | null, page?: PageAddress): void {
     // A failed send means that the link is down, which the next change of interfaces mends.
-    const bonjour = new Bonjour(options, () => undefined);
+    const bonjour = new Bonjour(transport as Partial<ServiceConfig>, () => undefined);
+    const isSpare = transport.type === "udp6" && hasIpv4([on]);
     // The library does not listen for its socket's errors, and an unheard one would end the process.
-    socketOf(bonjour).on("error", (error) =>
-      this.report(`cannot use mDNS, so list network.peers: ${messageOf(error)}`),
-    );
-    if (!port) return { bonjour, browser: null };
-    const plain = { probe: false, disableIPv6: true };
-    bonjour.publish({ ...SERVICE, ...plain, name: this.id, host: `holler-${this.id}.local`, port });
-    if (page?.port) bonjour.publish({ type: "http", ...plain, ...page, name: page.host.replace(/\.local$/, "") });
-    return { bonjour, browser: null };
+    socketOf(bonjour).on("error", (error) => {
+      if (!isSpare) this.report(`cannot use mDNS, so list network.peers: ${messageOf(error)}`);
+    });
+    this.responders.push({ bonjour, browser: null });
+    if (!port) return;
+    const disableIPv6 = on.ipv6.length === 0;
+    bonjour.publish({ ...SERVICE, probe: false, disableIPv6, name: this.id, host: `holler-${this.id}.local`, port });
+    if (!page?.port || isSpare) return;
+    const name = page.host.replace(/\.local$/, "");
+    bonjour.publish({ type: "http", probe: false, disableIPv6: !page.ipv6, name, host: page.host, port: page.port });
   }
 
   private query(): void {
     const found = (service: Service): void => {
-      if (service.name !== this.id) for (const address of addressesOf(service)) this.suggest(address);
+      if (service.name !== this.id)
+        for (const address of addressesOf(service, this.interfaces)) this.suggest(address, service.name);
     };
     for (const responder of this.responders) {
       // A browser reports each station once and never forgets it, so each query gets a new one.

@@ -1,7 +1,9 @@
 // Finds other people's servers by mDNS.
 import type { EventEmitter } from "node:events";
-import { isIPv4 } from "node:net";
+import { isIP } from "node:net";
 import type { Bonjour, Service } from "bonjour-service";
+import { hasIpv4, localInterfaces } from "../../hal/network/interfaces.ts";
+import { byPreference, scopeOf } from "../../hal/network/ip.ts";
 import { printable } from "../common/text.ts";
 
 const LISTEN_MS = 1500;
@@ -51,14 +53,25 @@ export async function resolveLocal(responders: readonly Bonjour[], host: string)
   const wanted = host.toLowerCase().replace(/\.$/, "");
   if (!wanted.endsWith(".local") || !HOST_NAME.test(wanted) || responders.length === 0) return host;
   const [sockets, { promise, resolve }] = [responders.map(socketOf), Promise.withResolvers<string>()];
+  const preferred = hasIpv4(localInterfaces("")) ? "A" : "AAAA";
+  let otherwise = host;
   const onResponse = ({ answers }: Answers): void => {
-    const record = answers.find(({ type, name }) => type === "A" && name.toLowerCase() === wanted);
-    if (isIPv4(`${record?.data}`)) resolve(`${record?.data}`);
+    const records = answers
+      .filter(({ type, name }) => (type === "A" || type === "AAAA") && name.toLowerCase() === wanted)
+      .map(({ type, data }) => ({ type, ip: `${data}` }))
+      .filter(({ ip }) => isIP(ip) && scopeOf(ip) !== "link-local")
+      .sort((a, b) => byPreference(a.ip, b.ip));
+    const best = records.find(({ type }) => type === preferred);
+    if (best) resolve(best.ip);
+    else otherwise = records.at(0)?.ip ?? otherwise;
+  };
+  const ask = (): void => {
+    for (const socket of sockets) for (const type of ["A", "AAAA"]) socket.query(wanted, type);
   };
   for (const socket of sockets) socket.on("response", onResponse);
-  const address = await asking(() => void sockets.map((socket) => socket.query(wanted, "A")), promise, host);
+  const address = await asking<string | null>(ask, promise, null);
   for (const socket of sockets) socket.off("response", onResponse);
-  return address;
+  return address ?? otherwise;
 }
 
 /** By host name, which outlasts an address and is what a certificate names. */

@@ -1,8 +1,15 @@
 import { codeOf, messageOf } from "../../hal/errors.ts";
+import { isNearby } from "../../hal/network/nearby.ts";
 import { ignoreIcmpErrors, keepToInterface, markAsVoice } from "../../hal/network/socket-options.ts";
-import { type Address, hostOf, portOf } from "./address.ts";
+import { type Address, hostFor, hostOf, ipOf, isIpv6, portOf } from "./address.ts";
+
+/** Every address, of IPv6 too where the kernel has it. */
+export const ANY_HOST = "0.0.0.0";
+/** How a socket for both families writes an IPv4 address. */
+const MAPPED = "::ffff:";
 
 export interface Binding {
+  /** As in an `Address`. */
   readonly host: string;
   readonly port: number;
   /** Empty for every interface. */
@@ -32,21 +39,29 @@ function sendAll(socket: Bun.udp.Socket<"buffer">, batch: Batch): void {
   }
 }
 
-export async function openUdp(
-  { host, port, interfaceName }: Binding,
-  receive: (datagram: Buffer, from: Address) => void,
-): Promise<UdpSocket> {
-  let socket: Bun.udp.Socket<"buffer">;
-  try {
-    socket = await Bun.udpSocket({
-      hostname: host,
-      port,
-      socket: {
-        data: (_socket, datagram, fromPort, fromHost) => receive(datagram, `${fromHost}:${fromPort}`),
-        // Without a handler, an error that the network reports would end the process.
-        error: () => undefined,
+type Receive = (datagram: Buffer, from: Address) => void;
+
+function bind(hostname: string, port: number, receive: Receive): Promise<Bun.udp.Socket<"buffer">> {
+  return Bun.udpSocket({
+    hostname,
+    port,
+    socket: {
+      data(_socket, datagram, fromPort, from): void {
+        const ip = from.startsWith(MAPPED) && from.includes(".") ? from.slice(MAPPED.length) : from;
+        if (isNearby(ip)) receive(datagram, `${hostFor(ip)}:${fromPort}`);
       },
-    });
+      // Without a handler, an error that the network reports would end the process.
+      error: () => undefined,
+    },
+  });
+}
+
+export async function openUdp({ host, port, interfaceName }: Binding, receive: Receive): Promise<UdpSocket> {
+  let socket: Bun.udp.Socket<"buffer">;
+  let dual: Bun.udp.Socket<"buffer"> | null = null;
+  try {
+    if (host === ANY_HOST) dual = await bind("::", port, receive).catch(() => null);
+    socket = dual ?? (await bind(ipOf(host), port, receive));
   } catch (error) {
     const cause = codeOf(error) === "EADDRINUSE" ? "another program uses it" : messageOf(error);
     throw new Error(`cannot open UDP port ${port} (network.port): ${cause}`);
@@ -59,8 +74,9 @@ export async function openUdp(
   return {
     port: socket.port,
     send(datagram: Buffer, to: Address): void {
-      if (batch) batch.push(datagram, portOf(to), hostOf(to));
-      else sendAll(socket, [datagram, portOf(to), hostOf(to)]);
+      const ip = dual && !isIpv6(to) ? MAPPED + hostOf(to) : ipOf(hostOf(to));
+      if (batch) batch.push(datagram, portOf(to), ip);
+      else sendAll(socket, [datagram, portOf(to), ip]);
     },
     together<Result>(action: () => Result): Result {
       const gathered: Batch = [];

@@ -1,8 +1,9 @@
 import { Retry } from "../../hal/backoff.ts";
 import { REAL_CLOCK } from "../../hal/clock.ts";
 import { codeOf, messageOf } from "../../hal/errors.ts";
+import { isNearby } from "../../hal/network/nearby.ts";
 import type { Certificate } from "../storage/certificate.ts";
-import { MAX_UPLOAD_BYTES } from "./route.ts";
+import { failure, MAX_UPLOAD_BYTES } from "./route.ts";
 import { SOCKET_HANDLER, type SocketData } from "./socket.ts";
 
 const PAUSES = { firstMs: 500, longestMs: 2000 };
@@ -18,6 +19,15 @@ export interface ServerOptions {
   readonly fetch: (request: Request, server: Server) => Promise<Response | undefined>;
   readonly listening: (host: string, port: number) => void;
   readonly report: (fault: string | null) => void;
+}
+
+function isFromNearby(request: Request, server: Server): boolean {
+  const client = server.requestIP(request);
+  return client !== null && isNearby(client.address);
+}
+
+function refusal(): Response {
+  return failure(403, "only the local network is served over IPv6", { connection: "close" });
 }
 
 /** Serves on a set of local addresses. A port that is taken is reported and tried again; speech goes on. */
@@ -69,11 +79,12 @@ export class WebServer {
 
   private open(hostname: string): void {
     const { fetch, tls, listening } = this.options;
-    const server = Bun.serve({
+    const server: Server = Bun.serve({
       hostname,
       port: this.port,
+      ipv6Only: hostname.includes(":"),
       tls,
-      fetch,
+      fetch: (request, from) => (isFromNearby(request, from) ? fetch(request, from) : refusal()),
       websocket: SOCKET_HANDLER,
       maxRequestBodySize: MAX_UPLOAD_BYTES,
       development: false,

@@ -4,6 +4,9 @@ import { HOTSPOT_ADDRESS, type Hotspot, type WifiNetwork } from "./network.ts";
 export const CLIENT = "holler-wifi";
 export const HOTSPOT = "holler-hotspot";
 
+/** Either family will do. An IPv6 address that comes from the adapter's is the same after a restart, as peers remember it. */
+const ADDRESSING = "[ipv4]\nmethod=auto\n\n[ipv6]\nmethod=auto\naddr-gen-mode=eui64\n";
+
 function escaped(text: string): string {
   return text.replaceAll("\\", "\\\\").replaceAll(" ", "\\s");
 }
@@ -15,7 +18,7 @@ function head(id: string, ssid: string): string {
 
 export function clientProfile({ ssid, password, hidden }: WifiNetwork, onlyWpa3: boolean): string {
   const security = `\n[wifi-security]\nkey-mgmt=${onlyWpa3 ? "sae" : "wpa-psk"}\nwps-method=1\npsk=${escaped(password)}\n`;
-  return `${head(CLIENT, ssid)}hidden=${hidden}\n${password && security}\n[ipv4]\nmethod=auto\nmay-fail=false\n`;
+  return `${head(CLIENT, ssid)}hidden=${hidden}\n${password && security}\n${ADDRESSING}`;
 }
 
 /** Channel 6 is allowed in every country. A Pi's adapter cannot protect management frames as an access point. */

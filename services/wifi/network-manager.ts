@@ -2,6 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { existsSync, readdirSync, writeFileSync } from "node:fs";
 import { localInterfaces } from "../../hal/network/interfaces.ts";
+import { scopeOf } from "../../hal/network/ip.ts";
 import { mustRun, type RunProgram } from "../../hal/program.ts";
 import { CLIENT, clientProfile, HOTSPOT, hotspotProfile } from "./keyfile.ts";
 import { HOTSPOT_ADDRESS, type Hotspot, type JoinFailure, type Sighting, type WifiNetwork } from "./network.ts";
@@ -42,7 +43,8 @@ export class NetworkManager implements Radio {
   constructor(private readonly run: RunProgram) {}
 
   links(): Links {
-    const up = localInterfaces("").filter(({ loopback }) => !loopback);
+    // Every interface gives itself a link-local IPv6 address, whether or not there is a network.
+    const up = localInterfaces("").filter(({ loopback, address }) => !loopback && scopeOf(address) !== "link-local");
     return {
       hasAdapter: this.adapter() !== "",
       wifi: up.some(({ name, address }) => isWireless(name) && address !== HOTSPOT_ADDRESS),

@@ -99,6 +99,7 @@ test.each([
   ['audio.output = "tone"', "line 1: audio.output must be auto, card:NAME, alsa:NAME, pipe:PATH, wav:PATH or none"],
   ['audio.input = "alsa:"', "line 1: audio.input must be"],
   ['network.peers = ["192.0.2.300:1"]', "line 1: network.peers must be a list of host:port"],
+  ['network.peers = ["[shed]:1"]', "line 1: network.peers must be a list of host:port"],
   ['network.peers = ["shed:70000"]', "line 1: network.peers must be a list of host:port"],
   [`name = "${"x".repeat(65)}"`, "line 1: name has 65 characters; the limit is 64"],
   ['channel = " "', "line 1: channel must not be empty"],
@@ -218,4 +219,9 @@ test.each([
   'button.pin = 24\nled.status_pin = "None"',
 ])("the pins of %p are in order", (content) => {
   expect(load(content).notes).toEqual([]);
+});
+
+test("a peer's IPv6 address needs brackets only before a port", () => {
+  const { settings } = load(SAMPLE, { "network.peers": "fd00::1, [fd00::1]:7, fe80::1%wlan0" });
+  expect(settings["network.peers"]).toEqual(["[fd00::1]:7447", "[fd00::1]:7", "[fe80::1%wlan0]:7447"]);
 });

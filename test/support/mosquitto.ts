@@ -31,7 +31,9 @@ export class Mosquitto {
     await mustRun(["mosquitto_passwd", "-b", "-c", passwords, "holler", BROKER_PASSWORD]);
     const listeners = Object.entries(PORTS).flatMap(([scheme, port]) => [
       `listener ${port} ${host}`,
-      ...(scheme.startsWith("ws") ? ["protocol websockets", "socket_domain ipv4"] : []),
+      ...(scheme.startsWith("ws")
+        ? ["protocol websockets", `socket_domain ${host.includes(":") ? "ipv6" : "ipv4"}`]
+        : []),
       ...(/mqtts|wss/.test(scheme) ? [`certfile ${folder}/broker.crt`, `keyfile ${folder}/broker.key`] : []),
     ]);
     writeFileSync(

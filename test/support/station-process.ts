@@ -1,4 +1,5 @@
 import { mkdirSync, writeFileSync } from "node:fs";
+import { request } from "node:http";
 import { join } from "node:path";
 import { SCHEMA } from "../../appliance/settings/schema.ts";
 import { eventually, HOLLER } from "./real-time.ts";
@@ -17,6 +18,16 @@ export const ON_LOOPBACK = {
 const FOR_TESTS = { "audio.tones": false, "audio.enhance": false, "audio.jitter_min_ms": 20 };
 /** Takes those back. */
 export const SOUND_DEFAULTS = Object.fromEntries(Object.keys(FOR_TESTS).map((key) => [key, SCHEMA[key].fallback]));
+
+/** A URL cannot name the interface of a link-local address. */
+function fetchInZone(url, { method, headers, body }) {
+  const [, host, port, path] = /\[(.+)\]:(\d+)(.*)/.exec(url);
+  return new Promise((resolve, reject) => {
+    const options = { host, port, path, method, headers: { ...headers, host: "station" }, agent: false };
+    const answered = (answer) => resolve(new Response(answer, { status: answer.statusCode }));
+    request(options, answered).on("error", reject).end(body);
+  });
+}
 
 /** A real `holler run`. `wrapper` is a command to run it under, such as `ip netns exec NAME`. */
 export class StationProcess {
@@ -89,12 +100,15 @@ export class StationProcess {
   }
 
   async call(method, route, body = undefined) {
-    const response = await fetch(`http://${this.host}:${this.webPort}/api/v1${route}`, {
-      method,
-      headers: { authorization: `Bearer ${TOKEN}`, "content-type": "application/json" },
-      body: body instanceof Blob ? body : JSON.stringify(body),
-      keepalive: false,
-    });
+    const response = await (this.host.includes("%") ? fetchInZone : fetch)(
+      `http://${this.host}:${this.webPort}/api/v1${route}`,
+      {
+        method,
+        headers: { authorization: `Bearer ${TOKEN}`, "content-type": "application/json" },
+        body: body instanceof Blob ? body : JSON.stringify(body),
+        keepalive: false,
+      },
+    );
     const answer = await response.json();
     if (!response.ok) throw new Error(`${method} ${route}: ${response.status} ${answer.error}`);
     return answer;

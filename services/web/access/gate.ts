@@ -12,6 +12,14 @@ const OVERALL_GUESS_RATE = { perSecond: 1 / 2, burst: 30 };
 /** Roomy, so that one script with an old token does not hold up another on the same machine. */
 const WRONG_TOKEN_RATE = { perSecond: 2, burst: 200 };
 
+/** As many as an IPv4 LAN has addresses. */
+const IPV6_ALLOWANCES = 256;
+
+/** One machine can take any number of IPv6 addresses, so those share a fixed number of allowances. */
+function allowanceOf(address: string): string {
+  return address.includes(":") ? `${Bun.hash.crc32(address) % IPV6_ALLOWANCES}` : address;
+}
+
 function isSecure(request: Request): boolean {
   return request.url.startsWith("https:");
 }
@@ -42,8 +50,8 @@ export class Gate {
   /** Counts a wrong token. Past the limit even the right one fails, or guessing would still tell them apart. */
   mayTryToken({ request, address }: Caller): boolean {
     if (!/^Bearer /i.test(request.headers.get("authorization") ?? "")) return true;
-    const now = this.clock.now();
-    return this.hasToken(request) ? this.wrongTokens.has(now, address) : this.wrongTokens.take(now, address);
+    const [now, key] = [this.clock.now(), allowanceOf(address)];
+    return this.hasToken(request) ? this.wrongTokens.has(now, key) : this.wrongTokens.take(now, key);
   }
 
   /** A secret that stands for the caller for as long as it is let in, or null if it is not. */

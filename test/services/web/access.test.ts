@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { decode } from "fast-png";
 import { inHalves } from "../../../services/common/text.ts";
+import { Gate } from "../../../services/web/access/gate.ts";
 import { choose } from "../../support/hands.ts";
 import { House } from "../../support/house.ts";
 import { invite, tap, UNPAIRED } from "../../support/pairing.ts";
@@ -203,4 +204,11 @@ test("an address that keeps guessing the token is held up, and no other is", asy
   expect([await codeFor(stranger, "secret"), await codeFor(owner, "secret")]).toEqual([429, 200]);
   await house.run(1000);
   expect(await codeFor(stranger, "secret")).toBe(200);
+});
+
+test("a machine gains no more guesses at the token from IPv6 addresses than from a LAN's IPv4 ones", () => {
+  const gate = new Gate("id", null, () => "secret", { now: () => 0 });
+  const request = new Request("http://hall.local", { headers: { authorization: "Bearer guess" } });
+  const addresses = Array.from({ length: 60_000 }, (_, count) => `fd00::${count.toString(16)}`);
+  expect(addresses.filter((address) => gate.mayTryToken({ request, address })).length).toBeLessThanOrEqual(256 * 200);
 });

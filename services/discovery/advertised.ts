@@ -1,0 +1,32 @@
+import { isIP } from "node:net";
+import type { Service } from "bonjour-service";
+import type { LocalInterface } from "../../hal/network/interfaces.ts";
+import { onLanOf, SCOPES, type Scope, scopeOf, withoutZone } from "../../hal/network/ip.ts";
+import { type Address, hostFor } from "../link/address.ts";
+
+const MAX_ADDRESSES = 4;
+
+/** Where to try a station that answered by mDNS: in the best scope that we share with it, and only there. */
+export function addressesOf(
+  { referer, addresses = [], port }: Pick<Service, "referer" | "addresses" | "port">,
+  interfaces: readonly LocalInterface[],
+): Address[] {
+  const source = referer?.address ?? "";
+  const advertised = addresses.filter((ip) => isIP(ip));
+  if (advertised.length === 0 || source.startsWith("127.")) return [`${hostFor(source)}:${port}`];
+  const prefixes = interfaces.flatMap(({ ipv6 }) => ipv6);
+  const own = new Set([...interfaces.flatMap(({ ipv4 }) => ipv4 ?? []), ...prefixes].map(scopeOf));
+  const isOnLan = onLanOf(prefixes);
+  const within = (scope: Scope): string[] => {
+    const all = advertised.filter((ip) => own.has(scope) && scopeOf(ip) === scope);
+    // The address that the answer came from is known to reach us. A relayed answer has only the advertised ones.
+    if (all.includes(withoutZone(source))) return [source];
+    // Only the source comes with its zone.
+    if (scope === "link-local") return [];
+    return scope === "global" || scope === "unique local" ? all.filter(isOnLan) : all;
+  };
+  // With nothing in common, a router may still know the way.
+  const routed = advertised.filter((ip) => scopeOf(ip) !== "link-local" && scopeOf(ip) !== "global");
+  const best = SCOPES.map(within).find((ips) => ips.length > 0) ?? routed;
+  return best.slice(0, MAX_ADDRESSES).map((ip) => `${hostFor(ip)}:${port}`);
+}
