@@ -9,6 +9,8 @@ import { ahead } from "./sequence.ts";
 import { type Source, sequenceAfter, type VoicePacket } from "./voice-packet.ts";
 
 const MAX_STREAMS = 32;
+/** A press this short holds no word. */
+const SCRAP_FRAMES = 4;
 const MAX_TALKS = 256;
 const MAX_FAR_TALKERS = 64;
 /** The Internet is never as even as a LAN can be. */
@@ -71,6 +73,7 @@ export class Listener {
     const key = streamKey(from, packet);
     let player = this.players.get(key);
     if (!player) {
+      this.dropScraps(packet);
       const far = packet.kind !== "mix" && this.isFar(packet.sources[0].id);
       // Those from afar must leave room for a call from the next room.
       if (this.players.size >= (far ? MAX_STREAMS / 2 : MAX_STREAMS) || this.isOld(now, packet)) return;
@@ -112,6 +115,16 @@ export class Listener {
     this.parting = null;
     if (streams > 1) softClip(frame);
     return streams > 0;
+  }
+
+  /** Each takes longer to play than it took to press, so a chattering contact would put its next talk a second behind. */
+  private dropScraps({ kind, sources: [{ id, talk }] }: VoicePacket): void {
+    if (kind === "mix") return;
+    for (const [key, player] of this.players) {
+      const { latest, sounding, depth } = player;
+      const isEarlier = latest.kind !== "mix" && latest.sources[0].id === id && ahead(talk, latest.sources[0].talk) > 1;
+      if (isEarlier && latest.end && !sounding && depth <= SCRAP_FRAMES) this.remove(key, player);
+    }
   }
 
   private farMarginOf(id: StationId): Margin {

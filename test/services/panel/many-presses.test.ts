@@ -39,7 +39,6 @@ test("after a thousand presses, fast, slow and bouncing, nothing has leaked and 
   expect([kitchen.intercom.state.presses, kitchen.status.talking, kitchen.board.onAir]).toEqual([1000, false, false]);
 
   await kitchen.send({ type: "talk-to", peer: null });
-  await house.until(() => hall.status.hearing.length === 0, 1500);
   house.mark();
   const spoken = babble(1, 1000);
   await speak(kitchen, spoken);
