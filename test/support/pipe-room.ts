@@ -4,6 +4,9 @@ import { eventually, fromS16, mustRun, toS16 } from "./real-time.ts";
 import { during } from "./sound.ts";
 import { StationProcess } from "./station-process.ts";
 
+/** As much as a pipe holds. */
+const BIN = Buffer.alloc(65_536);
+
 /** A station whose microphone and speaker are named pipes, with us at their other ends. */
 export class PipeRoom extends StationProcess {
   chunks = [];
@@ -22,9 +25,8 @@ export class PipeRoom extends StationProcess {
   }
 
   drain() {
-    const bytes = Buffer.alloc(65_536);
     try {
-      this.chunks.push(Buffer.from(bytes.subarray(0, readSync(this.speaker, bytes))));
+      this.chunks.push(Buffer.from(BIN.subarray(0, readSync(this.speaker, BIN))));
     } catch (error) {
       if (error.code !== "EAGAIN") throw error;
     }

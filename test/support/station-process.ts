@@ -29,12 +29,16 @@ function fetchInZone(url, { method, headers, body }) {
   });
 }
 
-/** A real `holler run`. `wrapper` is a command to run it under, such as `ip netns exec NAME`. */
+/** A real `holler run`. `wrapper` is a command to run it under, such as `ip netns exec NAME`. `patienceMs` limits a call. */
 export class StationProcess {
   log = "";
 
-  constructor(folder, settings, { wrapper = [], host = "127.0.0.1", env = process.env, holler = HOLLER } = {}) {
-    Object.assign(this, { folder, wrapper, host, env, holler });
+  constructor(
+    folder,
+    settings,
+    { wrapper = [], host = "127.0.0.1", env = process.env, holler = HOLLER, patienceMs } = {},
+  ) {
+    Object.assign(this, { folder, wrapper, host, env, holler, patienceMs });
     this.settings = {
       board: "virtual",
       "group.passphrase": PASSPHRASE,
@@ -107,6 +111,7 @@ export class StationProcess {
         headers: { authorization: `Bearer ${TOKEN}`, "content-type": "application/json" },
         body: body instanceof Blob ? body : JSON.stringify(body),
         keepalive: false,
+        signal: this.patienceMs && AbortSignal.timeout(this.patienceMs),
       },
     );
     const answer = await response.json();
@@ -134,11 +139,11 @@ export class StationProcess {
 }
 
 /** Waits until the stations form one group, and returns its mixer. */
-export function agreement(stations) {
+export function agreement(stations, limitMs = undefined) {
   return eventually(async () => {
     const statuses = await Promise.all(stations.map((station) => station.status()));
     const [{ mixer }] = statuses;
     const agreed = statuses.every((status) => status.mixer === mixer && status.peers.length === stations.length - 1);
     return agreed && stations.find(({ id }) => id === mixer);
-  });
+  }, limitMs);
 }

@@ -1,0 +1,125 @@
+// Eight real stations under random talk and faults, for HOLLER_MINUTES. HOLLER_SEED gives other storms.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { machine, spread } from "../bench/report.ts";
+import { Lan } from "../support/lan.ts";
+import { eventually, LAUNCHER } from "../support/real-time.ts";
+import { seeded } from "../support/seeded.ts";
+import { agreement, SOUND_DEFAULTS } from "../support/station-process.ts";
+import { planStorm, runStorm } from "./storm.ts";
+import { MAX_GROWTH, measureDelays, trendsOf, vitalsOf } from "./vitals.ts";
+
+const MINUTES = Number(process.env.HOLLER_MINUTES ?? 30);
+const SEED = process.env.HOLLER_SEED ?? "1";
+/** The first four are never killed, so that their growth shows. The hall and the attic take turns as the mixer. */
+const PRIORITIES = { hall: 90, kitchen: 70, garage: 50, study: 50, attic: 90, cellar: 50, porch: 50, shed: 50 };
+const LASTING = 4;
+const CALM_MS = 2000;
+
+/** Throws for a station that has crashed or logged an error. The log is dropped once it has been read. */
+function checkHealth(room) {
+  const { exitCode, signalCode } = room.child;
+  if (exitCode !== null || signalCode !== null || room.entries.some(({ level }) => level === "error"))
+    throw new Error(`${room.settings.name} failed (${signalCode ?? exitCode ?? "it runs on"}):\n${room.log}`);
+  room.log = room.log.slice(room.log.lastIndexOf("\n") + 1);
+}
+
+async function startRooms(lan) {
+  for (const [name, priority] of Object.entries(PRIORITIES)) {
+    // A tone would pass for the beep that the delay is measured with.
+    const settings = { ...SOUND_DEFAULTS, "audio.tones": false, "mixer.priority": priority };
+    const room = await lan.add(name, settings, { holler: LAUNCHER, patienceMs: 3000 });
+    const mortal = lan.rooms.length > LASTING;
+    Object.assign(await room.start(), { mortal, samples: [], mixed: 0, checkHealth: () => checkHealth(room) });
+  }
+  return lan.rooms;
+}
+
+/** Resolves with the mixer, once all are one group and nobody talks. */
+async function settle(rooms) {
+  const attempt = async () => {
+    await Promise.all(rooms.map((room) => room.ptt(false)));
+    return agreement(rooms, 1000);
+  };
+  return eventually(() => attempt().catch(() => Bun.sleep(200))).catch(async () => {
+    for (const room of rooms) room.checkHealth();
+    const views = await Promise.all(rooms.map((room) => room.status().catch(() => ({ name: room.settings.name }))));
+    console.table(views.map(({ name, id, mixer, peers }) => ({ name, id, mixer, peers: peers?.length })));
+    throw new Error("the group did not form again within 30 s");
+  });
+}
+
+async function soak(rooms) {
+  const [random, counts, settlingMs] = [seeded(SEED), {}, []];
+  const end = performance.now() + MINUTES * 60_000;
+  let mixer = await settle(rooms);
+  while (performance.now() < end) {
+    const storm = planStorm(random, rooms, mixer);
+    const told = storm.faults.map(({ kind, room }) => `${kind} ${room.settings.name}`).join(", ");
+    console.log(`Storm ${settlingMs.length + 1}, with ${mixer.settings.name} as the mixer: ${told}`);
+    const kinds = [
+      ...storm.faults.map(({ kind }) => kind),
+      ...storm.talks.map(({ callee }) => (callee ? "call" : "talk")),
+    ];
+    for (const kind of kinds) counts[kind] = (counts[kind] ?? 0) + 1;
+    await runStorm(storm);
+    const mendedAt = performance.now();
+    await settle(rooms);
+    settlingMs.push(Math.round(performance.now() - mendedAt));
+
+    await Bun.sleep(CALM_MS);
+    mixer = await settle(rooms);
+    mixer.mixed++;
+    const talker = rooms[LASTING + (settlingMs.length % (rooms.length - LASTING))];
+    const listeners = rooms.filter((room) => room !== talker);
+    const delays = await measureDelays(talker, listeners);
+    for (const room of rooms) {
+      room.checkHealth();
+      room.samples.push({ ...vitalsOf(room), "delay ms": delays[listeners.indexOf(room)] });
+      room.mark();
+    }
+  }
+  console.log(`\n${settlingMs.length} storms in ${MINUTES} minutes, with seed ${SEED}, on ${machine()}`);
+  console.log(
+    Object.entries(counts)
+      .map(([kind, count]) => `${kind}: ${count}`)
+      .join(", "),
+  );
+  console.log(`Milliseconds from a storm's end to one group: ${JSON.stringify(spread(settlingMs))}`);
+}
+
+/** Prints the table, and returns what grew too much. */
+function judge(rooms) {
+  const [table, excesses] = [{}, []];
+  for (const { settings, samples, mortal, mixed } of rooms) {
+    const row = { "may be killed": mortal ? "yes" : "no", "calms as mixer": mixed };
+    for (const { figure, early, late } of trendsOf(samples)) {
+      row[figure] = `${early} → ${late}`;
+      if (!mortal && late - early > MAX_GROWTH[figure]) excesses.push(`${settings.name}: ${figure} ${row[figure]}`);
+    }
+    table[settings.name] = row;
+  }
+  console.log(`Medians of the second fifth → the last. Those never killed may grow by ${JSON.stringify(MAX_GROWTH)}.`);
+  console.table(table);
+  return excesses;
+}
+
+if (!(MINUTES > 0)) throw new Error("HOLLER_MINUTES must be a number above 0");
+const folder = mkdtempSync(join(tmpdir(), "holler-soak-"));
+process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+const lan = await Lan.create(folder);
+// Also a station that is frozen, or one that a storm is just starting.
+process.prependListener("exit", () => lan.rooms.map((room) => room.child?.kill("SIGKILL")));
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+
+try {
+  await soak(await startRooms(lan));
+  const excesses = judge(lan.rooms);
+  if (excesses.length > 0) throw new Error(`grew too much: ${excesses.join("; ")}`);
+  console.log("Passed.");
+  process.exit(0);
+} catch (error) {
+  console.error(`Failed: ${error.message}`);
+  process.exit(1);
+}
