@@ -3,13 +3,17 @@ import { Retry } from "../../hal/backoff.ts";
 import { REAL_CLOCK } from "../../hal/clock.ts";
 import { messageOf } from "../../hal/errors.ts";
 import { hasIpv4, type LocalInterface } from "../../hal/network/interfaces.ts";
-import type { Address } from "../link/address.ts";
+import { withoutZone } from "../../hal/network/ip.ts";
+import { TokenBucket } from "../common/token-bucket.ts";
+import { type Address, hostFor } from "../link/address.ts";
 import type { StationId } from "../link/keys.ts";
 import { addressesOf } from "./advertised.ts";
-import { socketOf } from "./servers.ts";
+import { type Answers, socketOf } from "./servers.ts";
 
 const SERVICE = { type: "holler", protocol: "udp" } as const;
 const PAUSES = { firstMs: 1000, longestMs: 30_000 };
+/** Anyone can forge an answer, and must not crowd out the addresses that we know. */
+const TWIN_RATE = { perSecond: 0.2, burst: 8 };
 const IPV6_GROUP = "ff02::fb";
 /** DHCP is often a little later than IPv6, and a group that formed in between would have to move. */
 const WAIT_FOR_IPV4_MS = 5000;
@@ -51,6 +55,7 @@ export class Mdns {
   /** For each interface that has no IPv4, when it turns to IPv6. */
   private ipv6From = new Map<string, number>();
   private waits: Timer[] = [];
+  private readonly twins = new TokenBucket(TWIN_RATE);
   private searching = true;
   private readonly retry = new Retry(REAL_CLOCK, PAUSES, () => this.query());
 
@@ -122,11 +127,26 @@ export class Mdns {
     });
     this.responders.push({ bonjour, browser: null });
     if (!port) return;
+    socketOf(bonjour).on("response", (packet, { address }) => this.lookForTwin(packet, address, port));
     const disableIPv6 = on.ipv6.length === 0;
     bonjour.publish({ ...SERVICE, probe: false, disableIPv6, name: this.id, host: `holler-${this.id}.local`, port });
     if (!page?.port || isSpare) return;
     const name = page.host.replace(/\.local$/, "");
     bonjour.publish({ type: "http", probe: false, disableIPv6: !page.ipv6, name, host: page.host, port: page.port });
+  }
+
+  /** The library's browser would take another station with our id for ourselves. */
+  private lookForTwin({ answers, additionals = [] }: Answers, source: string, ownPort: number): void {
+    const name = `${this.id}._${SERVICE.type}._${SERVICE.protocol}.local`;
+    const record = [...answers, ...additionals].find((each) => each.type === "SRV" && each.name === name);
+    if (!record) return;
+    const { port } = record.data as { port: number };
+    const ip = withoutZone(source);
+    const isHere = this.interfaces.some(
+      ({ ipv4, ipv6 }) => ipv4 === ip || ipv6.some((own) => own.startsWith(`${ip}/`)),
+    );
+    if (isHere && port === ownPort) return;
+    if (this.twins.take(performance.now())) this.suggest(`${hostFor(source)}:${port}`, this.id);
   }
 
   private query(): void {

@@ -27,8 +27,15 @@ export interface FoundBroker {
   readonly guessed: boolean;
 }
 
-interface Answers {
-  readonly answers: readonly { readonly type: string; readonly name: string; readonly data: unknown }[];
+interface DnsRecord {
+  readonly type: string;
+  readonly name: string;
+  readonly data: unknown;
+}
+
+export interface Answers {
+  readonly answers: readonly DnsRecord[];
+  readonly additionals?: readonly DnsRecord[];
 }
 
 interface Socket extends EventEmitter {
