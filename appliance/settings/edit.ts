@@ -1,5 +1,5 @@
 // Changes values in a TOML text, and leaves every other character where it is.
-import { type AST, parseTOML } from "toml-eslint-parser";
+import { type AST, ParseError, parseTOML } from "toml-eslint-parser";
 import { tomlValue } from "./print.ts";
 import { keyNameOf } from "./schema.ts";
 import { pathOf } from "./toml.ts";
@@ -97,8 +97,18 @@ class Document {
   }
 }
 
-/** `text` is valid TOML whose lines end in LF. A null value takes its key out. */
+/**
+ * `text` is valid TOML whose lines end in LF. A null value takes its key out. A table with a key's name, or a value
+ * with a section's, is in the way of that key: the result is then invalid, and the loader says where.
+ */
 export function editToml(text: string, changes: ReadonlyMap<string, unknown>): string {
   const ended = text === "" || text.endsWith("\n") ? text : `${text}\n`;
-  return [...changes].reduce((current, [key, value]) => new Document(current).set(key, value), ended);
+  return [...changes].reduce((current, [key, value]) => {
+    try {
+      return new Document(current).set(key, value);
+    } catch (error) {
+      if (error instanceof ParseError && current !== ended) return current;
+      throw error;
+    }
+  }, ended);
 }

@@ -7,10 +7,9 @@ import { type Written, WrongValue } from "./kinds.ts";
 import { isMachineKey, MACHINE_KINDS, type MachineKey, type MachineValues } from "./machine-keys.ts";
 import { pinFaults } from "./pins.ts";
 import { isKey, KEYS, type Key, keyNameOf, type Settings, settingOf, withDefaults } from "./schema.ts";
-import { readEntries, TomlError } from "./toml.ts";
+import { MAX_KEY_LENGTH, readEntries, TomlError } from "./toml.ts";
 
 const MAX_FILE_KB = 64;
-const MAX_KEY_LENGTH = 100;
 const FILE_FAULTS: Record<string, string> = {
   ENOENT: "there is no such file",
   EISDIR: "this is a folder, not a file",

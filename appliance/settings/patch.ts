@@ -3,8 +3,7 @@ import { MASK, printable } from "../../services/common/text.ts";
 import { type Written, WrongValue } from "./kinds.ts";
 import { unknownKey } from "./load.ts";
 import { isKey, type Key, type Settings, settingOf, shownValue } from "./schema.ts";
-
-const MAX_KEY_LENGTH = 100;
+import { MAX_KEY_LENGTH } from "./toml.ts";
 
 export interface Patch {
   /** Null stands for the default. */
@@ -21,7 +20,8 @@ function isTable(value: unknown): value is Record<string, unknown> {
 }
 
 function writtenOf(key: Key, value: unknown): Written {
-  if (Array.isArray(value) && value.every((item) => typeof item === "string")) return value;
+  if (Array.isArray(value) && value.every((item) => typeof item === "string"))
+    return value.map((item) => item.toWellFormed());
   if (typeof value === "object") throw new WrongValue(`must be ${settingOf(key).kind.accepts}`);
   return `${value}`.toWellFormed();
 }

@@ -21,6 +21,8 @@ export class TomlError extends Error {
   }
 }
 
+/** As much of a key as a message shows. */
+export const MAX_KEY_LENGTH = 100;
 const CURLY = 'curly quotes cannot enclose a value; type straight ones (")';
 const UNFINISHED = /^\s*(\[[\w. -]*|[\w.-]+\s*(=\s*)?)(#.*)?$/;
 
@@ -59,10 +61,10 @@ function explain(error: ParseError, text: string): TomlError {
   const line = (lines.at(-1) ?? "").slice(0, 2000);
   const section = lines.map((each) => /^\s*\[([\w. -]+)\]/.exec(each)?.[1].trim()).findLast(Boolean);
   const name = /^\s*([\w.-]+)\s*=/.exec(line)?.[1];
-  const key = name === undefined ? null : [section, name].filter(Boolean).join(".");
+  const key = name === undefined ? null : [section, name].filter(Boolean).join(".").slice(0, MAX_KEY_LENGTH);
   const repeated = key !== null && error.message.includes("multiple times");
   const cause = repeated ? "it is set twice" : CAUSES.find(([pattern]) => pattern.test(line))?.[1];
-  return new TomlError(cause ?? `this is not valid TOML: ${error.message.toLowerCase()}`, lines.length, key);
+  return new TomlError(cause ?? `this is not valid TOML: ${printable(error.message).toLowerCase()}`, lines.length, key);
 }
 
 /** A number keeps its digits: a passphrase of 1.50, or of twenty digits, is not the number that it looks like. */

@@ -39,6 +39,7 @@ export function hostAndPort({ host, port }: ServerUrl): string {
 
 export function withPath(url: string, path: string): string {
   const names = path.toWellFormed().split("/").filter(Boolean).map(encodeURIComponent);
-  // A URL's reader passes over tabs and line breaks, even between the slashes.
-  return url.replace(/[\t\n\r]/g, "").replace(/^([^/]*\/\/[^/?#]*).*/s, (_, server) => `${server}/${names.join("/")}`);
+  // As it was read, without the tabs and control characters that a reader passes over.
+  const read = URL.parse(url)?.href ?? url;
+  return read.replace(/^([^/]*\/\/[^/?#]*).*/s, (_, server) => `${server}/${names.join("/")}`);
 }

@@ -40,6 +40,11 @@ test.each([
   expect(edit(before, changes)).toBe(after);
 });
 
+test.each(["[audio.volume]\n", "audio = 1\n"])("%j is in the way of a key, and the loader says so", (file) => {
+  const { notes } = loadSettings("file", {}, Buffer.from(edit(file, { "audio.volume": 3, name: "a" })));
+  expect(notes).toMatchObject([{ severity: "error", where: expect.stringMatching(/^file, line \d$/) }]);
+});
+
 const FILES = [
   "",
   starterFile(),

@@ -125,6 +125,8 @@ test.each([
   ["[audio\nvolume = 3", "line 1: the section's name lacks its closing bracket"],
   ["name =\n\nchannel = 'a'", "line 1: name: the key has no value"],
   ["name = 'a' 'b'", "line 1: name: this is not valid TOML"],
+  ["# \x7f", "line 1: this is not valid TOML: invalid code point  within"],
+  [`[${"a".repeat(9000)}]\nb =\n`, `line 2: ${"a".repeat(100)}: the key has no value`],
   ["#".repeat(70_000), "it is larger than 64 kB"],
 ])("a wrong file names the line and the cause (%#)", (content, cause) => {
   expect(load(content)).toEqual({ settings: null, notes: [expect.stringContaining(cause)] });

@@ -54,6 +54,7 @@ test("a URL gives the server, the login and the channel", () => {
   });
   expect(withPath("mumble://a:$1@host:7/Old?x", "Farm/a@b?")).toBe("mumble://a:$1@host:7/Farm/a%40b%3F");
   expect(withPath("mumble:/\t/host/Old", "New")).toBe("mumble://host/New");
+  expect(withPath("mumble://[::1]\0", "New")).toBe("mumble://[::1]/New");
 });
 
 test("voice packets have the layouts of Mumble's protocol documents", () => {
