@@ -44,7 +44,9 @@ export class Leader implements Role {
   ) {
     this.signals = new TokenBuckets(limits.signalRate);
     this.spokenAt = since;
-    this.roster = { ...inherited, talking: [] };
+    // The last mixer may have left these counts with no room to go up.
+    const members = inherited.members.map((member, at) => ({ ...member, arrival: at + 1 }));
+    this.roster = { ...inherited, version: inherited.version % 2 ** 32, members, talking: [] };
     this.setProfile(since, profile);
   }
 

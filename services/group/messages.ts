@@ -1,6 +1,7 @@
 import { decode, Encoder } from "@msgpack/msgpack";
 import * as v from "valibot";
 import { ClipAck, ClipPart } from "../announce/clip.ts";
+import { announcesTooMuch } from "../common/msgpack.ts";
 import { MAX_TEXT_LENGTH, printable } from "../common/text.ts";
 import { Content } from "../link/datagram.ts";
 import { Data, DataAck } from "../plugins/data.ts";
@@ -104,7 +105,7 @@ export function signalOf<Sent extends object = Message>(message: Sent): Buffer {
 /** Returns null for what is not MessagePack. */
 export function decodeMessage(bytes: Uint8Array): unknown {
   try {
-    return decode(bytes, LIMITS);
+    return announcesTooMuch(bytes) ? null : decode(bytes, LIMITS);
   } catch {
     return null;
   }

@@ -14,7 +14,7 @@ export function decide(roster: Roster, asker: StationId, { kind, target, active 
   const channel = memberOf(roster, asker)?.channel;
   if (channel === undefined || channelHostOf(roster, channel) !== asker) return "only the channel's host can do that";
   if (target === asker) return "the host cannot do that to itself";
-  const clock = 1 + Math.max(0, ...roster.rulings.map((ruling) => ruling.clock));
+  const clock = Math.min(Number.MAX_SAFE_INTEGER, 1 + Math.max(0, ...roster.rulings.map((ruling) => ruling.clock)));
   if (!active) {
     const ruling = findRuling(roster.rulings, kind, { id: target, channel });
     if (!ruling) return `that station is not ${kind === "ban" ? "banned from" : "force-muted in"} this channel`;

@@ -55,7 +55,7 @@ export function applyUpdate(roster: Roster, update: RosterUpdate): Roster | null
       : [...base.members.filter(({ id }) => !replaced.has(id)), ...update.changed].sort(
           (a, b) => a.arrival - b.arrival,
         );
-  if (members.length > MAX_STATIONS) return null;
+  if (members.length > MAX_STATIONS || new Set(members.map(({ id }) => id)).size < members.length) return null;
   const { version, standby, talking } = update;
   return { version, members, standby, talking, rulings: update.rulings ?? base.rulings };
 }

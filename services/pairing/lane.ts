@@ -1,5 +1,4 @@
 import * as v from "valibot";
-import { announcesTooMuch } from "../common/msgpack.ts";
 import { decodeMessage, encodeMessage, signalOf } from "../group/messages.ts";
 import type { Address } from "../link/address.ts";
 import { Content, LANES, WIRE_VERSION } from "../link/datagram.ts";
@@ -30,7 +29,6 @@ export class Lane<Message extends object> {
     const header = Buffer.of(WIRE_VERSION, LANES[name]);
     const transmit = (datagram: Buffer, to: Address): void => settings.transmit(Buffer.concat([header, datagram]), to);
     const onMessage = (now: number, from: StationId, bytes: Buffer): void => {
-      if (announcesTooMuch(bytes)) return;
       const parsed = v.safeParse(schema, decodeMessage(bytes), { abortEarly: true });
       if (parsed.success) listener.onMessage(now, from, parsed.output);
     };
