@@ -8,13 +8,15 @@ import { eventually, LAUNCHER } from "../support/real-time.ts";
 import { seeded } from "../support/seeded.ts";
 import { agreement, SOUND_DEFAULTS } from "../support/station-process.ts";
 import { planStorm, runStorm } from "./storm.ts";
-import { MAX_GROWTH, measureDelays, trendsOf, vitalsOf } from "./vitals.ts";
+import { BOUNDS, measureDelays, trendsOf, vitalsOf } from "./vitals.ts";
 
 const MINUTES = Number(process.env.HOLLER_MINUTES ?? 30);
 const SEED = process.env.HOLLER_SEED ?? "1";
-/** The first four are never killed, so that their growth shows. The hall and the attic take turns as the mixer. */
-const PRIORITIES = { hall: 90, kitchen: 70, garage: 50, study: 50, attic: 90, cellar: 50, porch: 50, shed: 50 };
+/** The first four are never killed, so that their growth shows. The hall mixes, except in the attic's turns. */
+const PRIORITIES = { hall: 90, kitchen: 70, garage: 50, study: 50, attic: 80, cellar: 50, porch: 50, shed: 50 };
 const LASTING = 4;
+/** In every fourth storm, so that a mixer is killed now and then. */
+const TURN = { every: 4, priority: 95 };
 const CALM_MS = 2000;
 
 /** Throws for a station that has crashed or logged an error. The log is dropped once it has been read. */
@@ -50,6 +52,14 @@ async function settle(rooms) {
   });
 }
 
+function chooseMixer(rooms, storms) {
+  const attic = rooms[LASTING];
+  const priority = storms % TURN.every === TURN.every - 1 ? TURN.priority : PRIORITIES.attic;
+  // A restart writes the file afresh.
+  attic.settings["mixer.priority"] = priority;
+  return attic.call("PATCH", "/config", { mixer: { priority } });
+}
+
 async function soak(rooms) {
   const [random, counts, settlingMs] = [seeded(SEED), {}, []];
   const end = performance.now() + MINUTES * 60_000;
@@ -68,6 +78,7 @@ async function soak(rooms) {
     await settle(rooms);
     settlingMs.push(Math.round(performance.now() - mendedAt));
 
+    await chooseMixer(rooms, settlingMs.length);
     await Bun.sleep(CALM_MS);
     mixer = await settle(rooms);
     mixer.mixed++;
@@ -76,7 +87,7 @@ async function soak(rooms) {
     const delays = await measureDelays(talker, listeners);
     for (const room of rooms) {
       room.checkHealth();
-      room.samples.push({ ...vitalsOf(room), "delay ms": delays[listeners.indexOf(room)] });
+      room.samples.push({ ...vitalsOf(room), delayMs: delays[listeners.indexOf(room)] });
       room.mark();
     }
   }
@@ -94,13 +105,13 @@ function judge(rooms) {
   const [table, excesses] = [{}, []];
   for (const { settings, samples, mortal, mixed } of rooms) {
     const row = { "may be killed": mortal ? "yes" : "no", "calms as mixer": mixed };
-    for (const { figure, early, late } of trendsOf(samples)) {
-      row[figure] = `${early} → ${late}`;
-      if (!mortal && late - early > MAX_GROWTH[figure]) excesses.push(`${settings.name}: ${figure} ${row[figure]}`);
+    for (const { title, early, late, grew } of trendsOf(samples)) {
+      row[title] = `${early} → ${late}`;
+      if (!mortal && grew) excesses.push(`${settings.name}: ${title} ${row[title]}`);
     }
     table[settings.name] = row;
   }
-  console.log(`Medians of the second fifth → the last. Those never killed may grow by ${JSON.stringify(MAX_GROWTH)}.`);
+  console.log(`The second fifth of the run → the last. Those never killed may grow by: ${BOUNDS}`);
   console.table(table);
   return excesses;
 }

@@ -4,7 +4,22 @@ import { residentMegabytes } from "../bench/memory.ts";
 import { median } from "../bench/report.ts";
 import { babble, concat, peak, silence } from "../support/sound.ts";
 
-export const MAX_GROWTH = { MB: 10, descriptors: 2, threads: 4, "delay ms": 20 };
+const least = (values) => Math.min(...values);
+
+/** A listener remembers a bad link for some five storms, so only the least delay of many shows whether it creeps. */
+const FIGURES = [
+  { title: "MB", key: "megabytes", summary: median, maxGrowth: 10 },
+  { title: "descriptors", key: "descriptors", summary: median, maxGrowth: 2 },
+  { title: "threads", key: "threads", summary: median, maxGrowth: 4 },
+  { title: "least delay, ms", key: "delayMs", summary: least, maxGrowth: 20, minSamples: 40 },
+  { title: "median delay, ms", key: "delayMs", summary: median, maxGrowth: null },
+];
+export const BOUNDS = FIGURES.filter(({ maxGrowth }) => maxGrowth !== null)
+  .map(
+    ({ title, maxGrowth, minSamples }) =>
+      `${title}: ${maxGrowth}${minSamples ? ` (from ${minSamples} storms on)` : ""}`,
+  )
+  .join("; ");
 /** As shares of the run. The first leaves the runtime time to compile what is hot. */
 const PARTS = { early: [0.2, 0.4], late: [0.8, 1] };
 const BEEP = concat([babble("beep", 50), silence(350)]);
@@ -43,18 +58,16 @@ export async function measureDelays(talker, listeners) {
 
 export function vitalsOf(room) {
   const count = (folder) => readdirSync(`/proc/${room.child.pid}/${folder}`).length;
-  return { MB: residentMegabytes(room), descriptors: count("fd"), threads: count("task") };
+  return { megabytes: residentMegabytes(room), descriptors: count("fd"), threads: count("task") };
 }
 
-/** For each figure, its median in the early part of a station's samples and in the late one. */
+/** Each figure in the early part of a station's samples and in the late one. */
 export function trendsOf(samples) {
-  const medianOf = (figure, [from, to]) => {
-    const values = samples.flatMap((sample) => sample[figure] ?? []);
-    return median(values.slice(Math.floor(from * values.length), Math.ceil(to * values.length)));
-  };
-  return Object.keys(MAX_GROWTH).map((figure) => ({
-    figure,
-    early: medianOf(figure, PARTS.early),
-    late: medianOf(figure, PARTS.late),
-  }));
+  return FIGURES.map(({ title, key, summary, maxGrowth, minSamples = 0 }) => {
+    const values = samples.flatMap((sample) => sample[key] ?? []);
+    const [early, late] = [PARTS.early, PARTS.late].map(([from, to]) =>
+      summary(values.slice(Math.floor(from * values.length), Math.ceil(to * values.length))),
+    );
+    return { title, early, late, grew: maxGrowth !== null && values.length >= minSamples && late - early > maxGrowth };
+  });
 }
