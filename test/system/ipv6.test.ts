@@ -1,5 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import multicastDns from "multicast-dns";
+import { localInterfaces } from "../../hal/network/interfaces.ts";
+import { NetworkManager } from "../../services/wifi/network-manager.ts";
 import { PATIENT, PHRASE, shareHeard } from "../support/hearing.ts";
 import { traceSpeech } from "../support/human-speech.ts";
 import { Lan } from "../support/lan.ts";
@@ -205,6 +207,22 @@ test("where DHCP is a moment later than IPv6, no station uses IPv6, and one with
     const before = kitchen.sentOverIpv6();
     expect(await shareHeard(kitchen, [hall, garage])).toBeGreaterThan(0.9);
     expect(kitchen.sentOverIpv6() - before).toBeLessThan(25);
+  } finally {
+    await lan.close();
+  }
+});
+
+test("the helper takes an IPv6 address for a network, unless it is link-local", async () => {
+  const lan = await Lan.create(scratch());
+  try {
+    await lan.add("hall");
+    await lan.ip("address flush dev switch");
+    const isConnected = async (address) => {
+      await lan.ip(`address add ${address}/64 dev switch nodad`);
+      await eventually(() => localInterfaces("switch").at(0)?.address === address);
+      return new NetworkManager(null).links().wired;
+    };
+    expect([await isConnected("fe80::fe"), await isConnected("fd77::fe")]).toEqual([false, true]);
   } finally {
     await lan.close();
   }

@@ -76,3 +76,12 @@ test("nothing is taken from a global IPv6 address outside the station's prefixes
     await ip("link delete lan");
   }
 });
+
+test("where no IPv6 socket can be had, IPv4 works alone", async () => {
+  const taken = await openUdp({ ...EVERYWHERE, host: "[::1]" }, () => {});
+  const senders = [];
+  const socket = await openUdp({ ...EVERYWHERE, port: taken.port }, (_, from) => senders.push(from));
+  socket.send(Buffer.of(1), `127.0.0.1:${socket.port}`);
+  expect(await eventually(() => senders[0])).toBe(`127.0.0.1:${socket.port}`);
+  for (const each of [socket, taken]) each.close();
+});
