@@ -122,7 +122,7 @@ export class StationAdministration implements Administration {
     const { data, intercom, options } = this.station;
     const renew = async (): Promise<void> => {
       const failure = await data.renewIdentity();
-      const fault = failure && `another station has the same one, and a new one ${failure}`;
+      const fault = failure && `another station has the same one, but ${failure}`;
       intercom.report({ type: "fault", part: "identity", fault });
       if (fault) return;
       this.ending = true;

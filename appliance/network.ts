@@ -31,7 +31,9 @@ function kindOf(first: LocalInterface | undefined, state: State): NetworkView["k
 
 /** Where IPv4 will do, the page stays off IPv6. */
 function needsIpv6(interfaces: readonly LocalInterface[]): boolean {
-  return interfaces.some((each) => !each.loopback && !hasIpv4([each]) && each.ipv6.length > 0);
+  const counts = ({ loopback, address }: LocalInterface): boolean =>
+    !loopback && (scopeOf(address) !== "link-local" || !hasIpv4(interfaces));
+  return interfaces.some((each) => counts(each) && !hasIpv4([each]) && each.ipv6.length > 0);
 }
 
 /** Nobody wants to type an IPv6 address, so the name goes first, and a browser cannot open a link-local one. */

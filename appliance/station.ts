@@ -104,7 +104,14 @@ export class Station {
       else faults[part] = fault;
     };
     const configured = { volume: settings["audio.volume"], channel: settings.channel };
-    const data = new DataDirectory(dataDirectory, configured, (part, fault) => report(part, fault));
+    const unattended = options.createSystem !== undefined;
+    const data = new DataDirectory(
+      dataDirectory,
+      configured,
+      (part, fault) => report(part, fault),
+      REAL_CLOCK,
+      unattended,
+    );
     const [stored, passphraseKey] = await Promise.all([data.load(), passphraseKeyOf(settings)]);
     const access = new Access(data.file("access.json", AccessFile));
     await access.load();

@@ -6,6 +6,7 @@ const FUNCTIONS = {
   // These two are variadic, which makes no difference to integer arguments on Linux.
   fcntl: { args: ["i32", "i32", "i32"], returns: "i32" },
   ioctl: { args: ["i32", "u64", "u64"], returns: "i32" },
+  flock: { args: ["i32", "i32"], returns: "i32" },
   free: { args: ["ptr"], returns: "void" },
   ppoll: { args: ["ptr", "u64", "ptr", "ptr"], returns: "i32" },
   recv: { args: ["i32", "ptr", "u64", "i32"], returns: "i32" },

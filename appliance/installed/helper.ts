@@ -61,7 +61,7 @@ export class Helper implements Powers {
     const { release } = paths;
     if (release === null) return;
     this.faults["SD card"] = DATA_FAULTS[paths.read("run/holler-data") ?? ""];
-    const networks = await this.file("wifi.json", WifiFile, { spare: true });
+    const networks = await this.file("wifi.json", WifiFile, { spare: true, unattended: true });
     const wifi = new WifiKeeper({ radio, clock, log, hotspot, onChange, file: networks });
     this.wifi = wifi;
     this.machine = new Machine({ paths, run, wifi, file: await this.file("machine.json", MachineFile) });

@@ -120,7 +120,8 @@ export class InstalledSettings extends SettingsFile {
 
   private save(content: () => Uint8Array): Promise<void> {
     return this.inTurn(async () => {
-      const bytes = content();
+      const given = content();
+      const bytes = given.length > 0 ? given : Buffer.from("\n");
       if (this.isBroken) {
         if (existsSync(this.broken)) await setAside(this.broken);
         await rename(this.path, this.broken);

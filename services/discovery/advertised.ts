@@ -14,6 +14,8 @@ export function addressesOf(
   const source = referer?.address ?? "";
   const advertised = addresses.filter((ip) => isIP(ip));
   if (advertised.length === 0 || source.startsWith("127.")) return [`${hostFor(source)}:${port}`];
+  // Over a direct cable, its other addresses may be on networks that we are not on.
+  if (source.startsWith("169.254.") && advertised.includes(source)) return [`${source}:${port}`];
   const prefixes = interfaces.flatMap(({ ipv6 }) => ipv6);
   const own = new Set([...interfaces.flatMap(({ ipv4 }) => ipv4 ?? []), ...prefixes].map(scopeOf));
   const isOnLan = onLanOf(prefixes);

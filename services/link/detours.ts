@@ -8,11 +8,13 @@ const UNANSWERED_MS = 400;
 const NEXT_TRY_MS = 300;
 /** How often a station that is reached by a detour is dialled directly. */
 const SHORTCUT_MS = 5000;
-/** Of the stations heard most recently, this many take turns as the go-between. */
-const GO_BETWEENS = 3;
+/** How many are tried at a time. */
+const GO_BETWEENS = 4;
 const MAX_SOUGHT = 256;
 /** Set on what is wrapped already. That may take no further detour, so nothing can circle. */
 const LAST_HOP = 1;
+/** Shares a byte with the length of the sender's address. */
+const CAME_BY_DETOUR = 0x80;
 const HEADER_BYTES = 2 + ID_BYTES;
 /** Speech and segments keep coming over a link that works one way only, so they prove nothing. */
 const ANSWERS: readonly number[] = [Content.confirm, Content.signal, Content.voiceAck, Content.segmentAck];
@@ -36,16 +38,16 @@ interface Paths {
   receive(now: number, datagram: Buffer, path: Address, address?: Address): void;
 }
 
-interface Sought {
-  dueAt: number;
-  tries: number;
-  /** A station that said it reaches this one. */
-  witness?: StationId;
+/**
+ * Stands where an address would, so that handshakes and sessions need not know of detours. It is `long` if it is known
+ * to pass more than one station.
+ */
+function detour(to: StationId, via: StationId, long = false): Address {
+  return `${to}>${via}:${long ? 2 : 1}`;
 }
 
-/** Stands where an address would, so that handshakes and sessions need not know of detours. */
-function detour(to: StationId, via: StationId): Address {
-  return `${to}>${via}:1`;
+function isLong(path: Address | undefined): boolean {
+  return path !== undefined && isDetour(path) && path.endsWith("2");
 }
 
 export function isDetour(path: Address): boolean {
@@ -70,37 +72,36 @@ function viaOf(path: Address): StationId {
  * datagrams on, so the session is still between the two ends.
  */
 export class Detours {
-  private readonly sought = new Map<StationId, Sought>();
+  /** For each station that owes an answer, when to try go-betweens next. */
+  private readonly sought = new Map<StationId, number>();
   private readonly shortcutAt = new Map<StationId, number>();
+  private turn = 0;
 
   constructor(
     private readonly paths: Paths,
     private readonly directory: Directory,
   ) {}
 
-  /** Whether it has left a question open, so that a detour is of use. */
-  seeks(id: StationId): boolean {
-    return this.sought.has(id);
+  /** Whether a handshake by that detour is still of use. The direct way may have answered meanwhile. */
+  wants(path: Address): boolean {
+    const id = endOf(path);
+    return this.sought.has(id) || (isLong(this.paths.pathTo(id)) && !isLong(path));
   }
 
   onAsked(now: number, id: StationId, address: Address | undefined): void {
     if (this.directory.isMember(id)) this.seek(now, id);
-    if (!address || !isDetour(this.paths.pathTo(id) ?? "") || now < (this.shortcutAt.get(id) ?? 0)) return;
+    const path = this.paths.pathTo(id);
+    if (!path || !isDetour(path) || now < (this.shortcutAt.get(id) ?? 0)) return;
     setBounded(this.shortcutAt, id, now + SHORTCUT_MS, MAX_SOUGHT);
-    this.paths.dial(now, address);
+    if (address) this.paths.dial(now, address);
+    if (isLong(path)) this.tryGoBetweens(now, id);
   }
 
-  /** Tries a go-between, once the station has been wanted for a while. */
+  /** Tries go-betweens, once the station has been wanted for a while. A `witness` has said that it reaches it. */
   seek(now: number, id: StationId, witness?: StationId): void {
-    const sought = this.sought.get(id) ?? { dueAt: now + UNANSWERED_MS, tries: 0 };
-    setBounded(this.sought, id, sought, MAX_SOUGHT);
-    sought.witness = witness ?? sought.witness;
-    if (now < sought.dueAt) return;
-    const neighbours = this.paths.neighbours().filter((other) => other !== id);
-    const turns = [...neighbours.filter((other) => other === sought.witness), ...neighbours.slice(0, GO_BETWEENS)];
-    const via = witness && neighbours.includes(witness) ? witness : turns.at(sought.tries++ % turns.length);
-    sought.dueAt = now + NEXT_TRY_MS;
-    if (via) this.paths.dial(now, detour(id, via));
+    const dueAt = this.sought.get(id) ?? now + UNANSWERED_MS;
+    setBounded(this.sought, id, now < dueAt ? dueAt : now + NEXT_TRY_MS, MAX_SOUGHT);
+    if (now >= dueAt) this.tryGoBetweens(now, id, witness);
   }
 
   /** `content` is that of a sealed datagram. */
@@ -125,11 +126,22 @@ export class Detours {
     if (content === Content.passOn) {
       if (!(payload[1] & LAST_HOP) || this.isDirect(station)) this.passOn(now, from, station, rest);
     } else {
-      const address = rest.toString("latin1", 0, payload[1]);
+      const length = payload[1] & ~CAME_BY_DETOUR;
+      const address = rest.toString("latin1", 0, length);
       const there = isAddress(address) ? asSeenFromHere(address, this.paths.addressOf(from) ?? "") : undefined;
-      this.paths.receive(now, rest.subarray(payload[1]), detour(station, from), there);
+      const long = payload[1] !== length || !this.isDirect(from);
+      this.paths.receive(now, rest.subarray(length), detour(station, from, long), there);
     }
     return true;
+  }
+
+  /** The likeliest, and the next few of all, as any of them may be the only one that reaches both. */
+  private tryGoBetweens(now: number, id: StationId, witness?: StationId): void {
+    const neighbours = this.paths.neighbours().filter((other) => other !== id);
+    const likeliest = neighbours.find((other) => other === witness) ?? neighbours.at(0);
+    const others = neighbours.filter((other) => other !== likeliest).sort();
+    const next = others.slice(0, GO_BETWEENS - 1).map(() => others[this.turn++ % others.length]);
+    if (likeliest) for (const via of [likeliest, ...next]) this.paths.dial(now, detour(id, via));
   }
 
   private passOn(now: number, from: StationId, to: StationId, datagram: Buffer): void {
@@ -138,7 +150,7 @@ export class Detours {
     // With the sender's address, the two can try the direct way later.
     const address = Buffer.from(type === "sealed" ? "" : (this.paths.addressOf(from) ?? ""), "latin1");
     const header = Buffer.alloc(HEADER_BYTES, Content.passedOn);
-    header[1] = address.length;
+    header[1] = address.length | (this.isDirect(from) ? 0 : CAME_BY_DETOUR);
     header.write(from, 2, "hex");
     const payload = Buffer.concat([header, address, datagram]);
     if (type === "hello") this.paths.call(now, to, payload, this.directory.addressOf(to));

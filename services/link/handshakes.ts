@@ -24,6 +24,7 @@ export interface HandshakeSettings {
   readonly groupKey: Uint8Array;
   readonly ratePerAddress: Rate;
   readonly random: Random;
+  readonly isPaired: () => boolean;
   readonly transmit: (datagram: Buffer, to: Address) => void;
 }
 
@@ -44,7 +45,7 @@ export class Handshakes {
 
   constructor(private readonly settings: HandshakeSettings) {
     this.perAddress = new TokenBuckets(settings.ratePerAddress);
-    this.seniority = new Seniority(settings.random);
+    this.seniority = new Seniority(settings.random, settings.isPaired);
   }
 
   advance(now: number): void {

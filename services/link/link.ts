@@ -1,7 +1,7 @@
 import { dropBefore, setBounded } from "../common/bounded.ts";
 import type { Address } from "./address.ts";
 import { Content, type HandshakeDatagram, parseDatagram, type SealedDatagram } from "./datagram.ts";
-import { Detours, type Directory, endOf, isDetour } from "./detours.ts";
+import { Detours, type Directory, isDetour } from "./detours.ts";
 import { HANDSHAKE_MS, type HandshakeSettings, Handshakes } from "./handshakes.ts";
 import { type StationId, stationIdOf } from "./keys.ts";
 import type { LossMeter } from "./loss-meter.ts";
@@ -157,8 +157,7 @@ export class Link {
   }
 
   private onHandshake(now: number, datagram: HandshakeDatagram, from: Address, address?: Address): void {
-    // The direct way has answered meanwhile.
-    if (datagram.type === "reply" && isDetour(from) && !this.detours?.seeks(endOf(from))) return;
+    if (datagram.type === "reply" && isDetour(from) && !this.detours?.wants(from)) return;
     const result = this.handshakes.receive(now, datagram, from);
     if (result.outcome === "dropped") this.dropped++;
     if (result.outcome === "stranger" && !isDetour(from)) this.listener.onStranger(now, from);

@@ -2,17 +2,22 @@ import { type Random, randomInteger } from "../common/random.ts";
 
 const CLAIM_BYTES = 10;
 /** Two clocks cannot tell which has run longer when they are this close, so a lot decides. */
-const MARGIN_MS = 2000;
+const MARGIN_MS = 1000;
+/** Decades, so that a member of a group is older than any station outside one. */
+const MEMBERSHIP_MS = 2 ** 40;
 
-/** Decides which of two stations with one identity keeps it: the one that has been running for longer. */
+/** Decides which of two stations with one identity keeps it: the one in a group, and then the one that has run for longer. */
 export class Seniority {
   private lot: number | null = null;
 
-  constructor(private readonly random: Random) {}
+  constructor(
+    private readonly random: Random,
+    private readonly isPaired: () => boolean,
+  ) {}
 
   claim(now: number): Buffer {
     const bytes = Buffer.alloc(CLAIM_BYTES);
-    bytes.writeUIntBE(Math.floor(now), 0, 6);
+    bytes.writeUIntBE(this.ageAt(now), 0, 6);
     bytes.writeUInt32BE(this.draw(), 6);
     return bytes;
   }
@@ -22,9 +27,14 @@ export class Seniority {
     return claim.length >= CLAIM_BYTES && claim.readUInt32BE(6) !== this.draw();
   }
 
+  /** The margins overlap on purpose: both yielding costs an identity, but neither yielding would never end. */
   yieldsTo(now: number, claim: Buffer): boolean {
-    const leadMs = now - claim.readUIntBE(0, 6);
-    return Math.abs(leadMs) < MARGIN_MS ? this.draw() < claim.readUInt32BE(6) : leadMs < 0;
+    const leadMs = this.ageAt(now) - claim.readUIntBE(0, 6);
+    return leadMs < (this.draw() < claim.readUInt32BE(6) ? 2 * MARGIN_MS : -MARGIN_MS);
+  }
+
+  private ageAt(now: number): number {
+    return Math.floor(now) + (this.isPaired() ? MEMBERSHIP_MS : 0);
   }
 
   private draw(): number {

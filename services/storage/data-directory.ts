@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { rm } from "node:fs/promises";
+import { rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import * as v from "valibot";
 import { Alarm, type Clock, REAL_CLOCK } from "../../hal/clock.ts";
@@ -11,6 +11,7 @@ import { syncFolder } from "./atomic-write.ts";
 import { type Certificate, CertificateFile } from "./certificate.ts";
 import { eraseCopies } from "./damage.ts";
 import { folderFault } from "./folder-fault.ts";
+import { FolderUse } from "./folder-use.ts";
 import { PairingFile, Pairings } from "./pairings.ts";
 import { PluginsFile, restoredPlugins } from "./plugins.ts";
 import { StoredFile, spareOf, writeVersioned } from "./stored-file.ts";
@@ -79,6 +80,7 @@ export class DataDirectory {
   readonly mumbleCertificate: StoredFile<Certificate>;
   readonly plugins: StoredFile<PluginsFile>;
   private readonly files = new Map<string, StoredFile<object>>();
+  private readonly use = new FolderUse();
   private looking: Alarm | null = null;
 
   constructor(
@@ -87,6 +89,7 @@ export class DataDirectory {
     private configured: Configured,
     private readonly report: (part: string, fault: string | null) => void,
     private readonly clock: Clock = REAL_CLOCK,
+    private readonly unattended = false,
   ) {
     this.identity = this.file("identity.json", IdentityFile);
     this.preferences = this.file<Preferences>("preferences.json", PreferencesFile);
@@ -100,7 +103,7 @@ export class DataDirectory {
 
   /** A file that is flushed and erased with the rest. */
   file<Content extends object>(name: string, schema: v.GenericSchema<unknown, Content>): StoredFile<Content> {
-    const options = { spare: WITH_SPARE.includes(name), clock: this.clock };
+    const options = { spare: WITH_SPARE.includes(name), unattended: this.unattended, clock: this.clock };
     const file = new StoredFile(join(this.path, name), schema, (fault) => this.report(name, fault), options);
     this.files.set(name, file);
     return file;
@@ -127,6 +130,7 @@ export class DataDirectory {
 
   /** Until `close`. A disk that is full or read-only is then told of before a change is lost to it. */
   watch(): void {
+    this.use.begin(this.path);
     this.looking = new Alarm(this.clock, () => void this.look());
     this.looking.set(LOOK_MS);
   }
@@ -151,14 +155,18 @@ export class DataDirectory {
     await Promise.all([...this.files.values()].map((file) => file.flush()));
   }
 
-  /** For the next start. Returns the reason if it cannot be saved. */
+  /** For the next start. Returns the reason if it cannot. */
   async renewIdentity(): Promise<string | null> {
+    if (this.use.isShared) return "another Holler uses the same data directory; stop one of them";
+    const before = this.identity.content;
     this.identity.save({ secretKey: randomBytes(KEY_BYTES).toString("hex") });
     const failure = await this.identity.flush();
-    if (failure) return failure;
+    if (failure && before) this.identity.save(before);
+    if (failure) return `a new one ${failure}`;
     // A Mumble server would take the two for one user.
     await this.mumbleCertificate.close();
-    await rm(join(this.path, "mumble-certificate.json"), { force: true }).catch(() => undefined);
+    const certificate = join(this.path, "mumble-certificate.json");
+    await rename(certificate, `${certificate}.old`).catch(() => undefined);
     return null;
   }
 
@@ -166,6 +174,7 @@ export class DataDirectory {
   async close(): Promise<void> {
     this.looking?.clear();
     this.looking = null;
+    this.use.end();
     await Promise.all([...this.files.values()].map((file) => file.close()));
   }
 

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { mkdir, rm } from "node:fs/promises";
+import { mkdir, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import * as v from "valibot";
 import { Retry } from "../../hal/backoff.ts";
@@ -30,8 +30,10 @@ export function writeVersioned(path: string, content: object): Promise<void> {
 export type Store<Content extends object> = Pick<StoredFile<Content>, "content" | "save" | "flush">;
 
 export interface StoreOptions {
-  /** Keeps a second copy, which stands in if the file is damaged or unreadable, but not if someone has deleted it. */
+  /** Keeps a second copy, which stands in if the file is damaged or unreadable. */
   readonly spare?: boolean;
+  /** Nobody deletes files here, so one that is missing was lost to a repair of the disk, and its spare stands in too. */
+  readonly unattended?: boolean;
   readonly clock?: Clock;
 }
 
@@ -69,7 +71,7 @@ export class StoredFile<Content extends object> {
       this.found = this.saved ? "ours" : "damaged";
     } catch (error) {
       const isAbsent = ["ENOENT", "ENOTDIR"].includes(codeOf(error) ?? "");
-      mayUseSpare = !isAbsent && !(error instanceof LaterFormat);
+      mayUseSpare = isAbsent ? this.options.unattended === true : !(error instanceof LaterFormat);
       if (isAbsent) this.found = "nothing";
       else this.leaveAlone(`cannot be read, so it is left as it is and changes are not saved: ${messageOf(error)}`);
     }
@@ -78,6 +80,9 @@ export class StoredFile<Content extends object> {
       this.saved = await this.read(spareOf(this.path)).catch(() => null);
       this.isFromSpare = this.saved !== null;
     }
+    if (this.found === "nothing" && this.isFromSpare) this.loadFault = "was missing, so its spare copy took its place";
+    else if (this.found === "nothing" && this.options.spare)
+      await rename(spareOf(this.path), `${this.path}.old`).catch(() => undefined);
     this.content = this.saved;
     if (this.found === "ours") await this.saveSpare();
     this.writeSoon();

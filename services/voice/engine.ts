@@ -89,7 +89,8 @@ export class VoiceEngine {
     this.settings = settings;
     this.news = new News(emit);
     const onTwin = (): void => emit({ type: "twin" });
-    const reach = { identity, ratePerAddress: settings.handshakeRate, random, transmit, onTwin };
+    const isPaired = (): boolean => this.membership.keyring !== null;
+    const reach = { identity, ratePerAddress: settings.handshakeRate, random, transmit, onTwin, isPaired };
     this.link = new Link(
       // The membership gives it the group's key.
       { ...reach, groupKey: random(KEY_BYTES) },

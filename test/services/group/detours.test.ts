@@ -110,3 +110,23 @@ test.each([
   house.heal();
   expect(await house.until(() => house.agree())).toBeLessThan(4000);
 });
+
+test("with one bridge between two halves, calls cross, and a browser can join behind it", async () => {
+  const { house } = await houseOf(Object.fromEntries(Array.from({ length: 9 }, (_, index) => [`s${index}`, {}])));
+  const [near, far] = [house.stations.slice(0, 4), house.stations.slice(5)];
+  const cut = () => house.sever(...near.flatMap((a) => far.flatMap((b) => bothWays(a, b))));
+  cut();
+  await house.run(20_000);
+  for (const [caller, callee] of near.flatMap((a, index) => bothWays(a, far[index]))) {
+    house.mark();
+    caller.talk(tone(700, 1500), callee.id);
+    await house.run(2500);
+    expect(toneMs(callee.heard(), 700)).toBeGreaterThan(1000);
+  }
+  for (const { address } of [...far]) {
+    // A browser's engine knows only its station.
+    far.push(house.add("browser", { "network.mdns": false, "network.peers": [address], "mixer.priority": 0 }));
+    cut();
+  }
+  expect(await house.until(() => house.agree(), 20_000)).toBeLessThan(15_000);
+});

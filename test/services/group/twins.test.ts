@@ -34,14 +34,29 @@ test.each([1, 2, 3])("of four copies that start together, exactly one keeps the 
   expect(house.stations.filter((station) => station.id === id)).toHaveLength(1);
 });
 
-test("a copy that is not paired can be paired with its original", async () => {
+test("a copy that is not paired yields even to a younger original, and can be paired with it", async () => {
   const { house, original } = await houseOf({ original: {} });
   const copy = house.add("copy", { identity: original.identity, ...UNPAIRED });
+  const { id } = original;
+  await house.run(5000);
+  original.crash();
+  original.start();
   await ask(original, { action: "permit", open: true });
   await house.until(() => areDistinct(house));
+  expect(original.id).toBe(id);
   await pair(original, copy);
   await house.settle();
   expect(original.status.peers).toMatchObject([{ id: copy.id }]);
+});
+
+test.each([999, 1000, 1001, 1999, 2000, 2001])("twins that start %d ms apart do not both keep it", async (ms) => {
+  for (const seed of [1, 2, 3]) {
+    const house = new House(seed);
+    const { identity } = house.add("first");
+    await house.run(ms);
+    house.add("copy", { identity });
+    expect(await house.until(() => areDistinct(house))).toBeLessThan(2000);
+  }
 });
 
 test("a station that dials itself, or moves and restarts, keeps its identity", async () => {

@@ -30,3 +30,9 @@ test.each([
   const answer = { referer: { address: "fe80::2%eth0" }, addresses, port: 7 };
   expect(addressesOf(answer, [{ ipv4, ipv6 }])).toEqual(hosts.map((host) => `${host}:7`));
 });
+
+test("over a direct cable, the address that answered is tried, whatever other networks both are on", () => {
+  const answer = { referer: { address: "169.254.0.2" }, addresses: ["198.51.100.2", "169.254.0.2"], port: 7 };
+  const own = ["192.0.2.1", "169.254.0.1"].map((ipv4) => ({ ipv4, ipv6: [] }));
+  expect(addressesOf(answer, own)).toEqual(["169.254.0.2:7"]);
+});

@@ -10,10 +10,10 @@ import { scratchFolders } from "../../support/scratch.ts";
 const scratch = scratchFolders();
 const KEYRING = { key: "aa".repeat(32), removals: [], members: [] };
 
-async function open(folder) {
+async function open(folder, unattended = false) {
   const [faults, clock] = [{}, new ManualClock()];
   const report = (part, fault) => (fault ? Object.assign(faults, { [part]: fault }) : delete faults[part]);
-  const data = new DataDirectory(folder, { volume: 100, channel: "home" }, report, clock);
+  const data = new DataDirectory(folder, { volume: 100, channel: "home" }, report, clock, unattended);
   const { secretKey } = await data.load();
   const wait = () => {
     clock.run(30_000);
@@ -69,6 +69,31 @@ test("an unreadable identity is left alone while its spare stands in, and a dele
   ]);
   rmSync(path);
   expect((await open(folder)).secretKey).not.toEqual(secretKey);
+  expect(readFileSync(`${path}.old`, "utf8")).toContain(secretKey.toString("hex"));
+});
+
+test("where nobody deletes files, those that a repair of the disk removed come back from their spares", async () => {
+  const { folder, secretKey } = await paired();
+  for (const name of ["identity.json", "pairing.json"]) rmSync(join(folder, name));
+  const mended = await open(folder, true);
+  expect([mended.secretKey, mended.keyring]).toEqual([secretKey, KEYRING]);
+  expect(mended.faults["pairing.json"]).toContain("was missing");
+  expect((await open(folder)).secretKey).toEqual(secretKey);
+});
+
+test("an identity is not renewed in a folder that two stations use, nor later if the disk refused it", async () => {
+  const { folder, secretKey, data, wait } = await paired();
+  const other = await open(folder);
+  for (const each of [data, other.data]) each.watch();
+  expect(await data.renewIdentity()).toContain("same data directory");
+  await other.data.close();
+  const obstacle = join(folder, "identity.json.new");
+  mkdirSync(obstacle);
+  expect(await data.renewIdentity()).toContain("cannot be saved");
+  rmSync(obstacle, { recursive: true });
+  await wait();
+  expect((await open(folder)).secretKey).toEqual(secretKey);
+  await data.close();
 });
 
 test("a spare does not bring back a group that was left, or the station from before a restore", async () => {
