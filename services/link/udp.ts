@@ -41,7 +41,7 @@ function sendAll(socket: Bun.udp.Socket<"buffer">, batch: Batch): void {
 
 type Receive = (datagram: Buffer, from: Address) => void;
 
-function bind(hostname: string, port: number, receive: Receive): Promise<Bun.udp.Socket<"buffer">> {
+async function bind(hostname: string, port: number, receive: Receive): Promise<Bun.udp.Socket<"buffer">> {
   return Bun.udpSocket({
     hostname,
     port,
