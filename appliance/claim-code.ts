@@ -21,7 +21,9 @@ export class ClaimCodeFile {
     const work = async (): Promise<void> => {
       if (code === null) return rm(path, { force: true });
       await writeAtomically(path, `${code}\n`);
-      log("info", "a browser asks to claim this station; the code is on the screen and in a file", { file: path });
+      log("info", "a browser asks to claim this station; the code is in a file, and on the display if there is one", {
+        file: path,
+      });
     };
     this.settled = this.settled
       .then(work)

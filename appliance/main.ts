@@ -8,11 +8,12 @@ const USAGE = `Holler, a push-to-talk intercom
   holler run [--config FILE] [--data-dir DIR]   Run one station in the foreground
   holler talk [--config FILE] [--data-dir DIR]  Be a station of the group, in this terminal
   holler talk mumble://USER@HOST/CHANNEL        The same on a Mumble server; "mumble" alone takes mumble.url
-      [--input-device NAME] [--output-device NAME] [--list-devices] [--test-tone] [--log-file FILE]
+      [--input-device NAME] [--output-device NAME] [--list-devices] [--test-tone] [--log-file FILE] [--max-events N]
   holler config check FILE                      Print the effective settings, or what is wrong
   holler config dump                            Print a starter file
   holler devices                                List the sound devices
-  holler doctor [--config FILE] [--wait S]      Check the hardware, the network and the processor
+  holler doctor [--wait SECONDS]                Check the hardware, the network and the processor
+      [--config FILE] [--data-dir DIR]
   holler demo [--out DIR] [--serve yes|no]      Run three virtual stations on loopback, and serve their panels
   holler plugin new NAME [--data-dir DIR]       Write a small plugin to start from
   holler service, holler helper                 What systemd starts on an installed station

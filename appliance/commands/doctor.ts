@@ -74,7 +74,7 @@ export async function doctor({ words, flags }: Arguments): Promise<number> {
   tell({
     verdict: "ok",
     part: "settings",
-    detail: existsSync(file.path) ? file.path : "the defaults, as there is no --config",
+    detail: existsSync(file.path) ? file.path : `the defaults, as there is no ${file.path}`,
   });
   tell({ verdict: "ok", part: "board", detail: [settings.board, machineModel()].filter(Boolean).join(", on a ") });
   tell(checkDataDirectory(dataDirectory));

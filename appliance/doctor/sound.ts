@@ -15,11 +15,11 @@ const CLIPPING = 0.9;
 const PARTS = {
   input: [
     "microphone",
-    "Plug it in, or enable its overlay in config.txt; holler devices lists the choices for audio.input.",
+    "Plug it in, or on a Pi enable its overlay in config.txt; holler devices lists the choices for audio.input.",
   ],
   output: [
     "speaker",
-    "Plug it in, or enable its overlay in config.txt; holler devices lists the choices for audio.output.",
+    "Plug it in, or on a Pi enable its overlay in config.txt; holler devices lists the choices for audio.output.",
   ],
   amplifier: ["amplifier", 'Move amplifier.pin, or set it to "none".'],
 } as const;

@@ -30,7 +30,7 @@ function under(prefix: string, routes: readonly Route[]): Route[] {
 }
 
 function unauthorised(): Response {
-  return failure(401, "sign in, or send the header Authorization: Bearer <web.token>", {
+  return failure(401, "sign in, or set web.token and send the header Authorization: Bearer <web.token>", {
     "www-authenticate": "Bearer",
   });
 }

@@ -31,6 +31,7 @@ test("a microphone that hears the speaker passes", async () => {
   const air = await pipe();
   const { stdout, exitCode } = await doctor({ "audio.input": air, "audio.output": air });
   expect(stdout).toMatch(/^ok +self-test +the microphone hears the speaker at -1\d dBFS$/m);
+  expect(stdout).toMatch(/^ok +settings +the defaults, as there is no \/.*\/settings\.toml$/m);
   const shares =
     / processor +mixing 4 talkers for 64 stations takes (\d+)% of a core, and talking (\d+)%: (-?\d+)% headroom/;
   expect(

@@ -25,6 +25,7 @@ test("every route needs the token, and with none set, nothing is accepted", asyn
     expect((await clientOf(hall, "")("GET", "/status", undefined, { authorization })).code).toBe(401);
   }
   expect((await clientOf(hall)("PUT", "/unknown", "{", {})).code).toBe(401);
+  expect((await clientOf(hall, "")("GET", "/status")).error).toContain("set web.token");
   expect(hall.status.talking).toBe(false);
 });
 
