@@ -15,7 +15,7 @@ const [LOWEST_RATE, HIGHEST_RATE] = [4000, 384_000];
 const MAX_OPUS_FRAME = 120 * SAMPLES_PER_MS;
 const UNKNOWN_FORMAT = "it is not WAV, MP3, Ogg Vorbis or Ogg Opus";
 
-export class BadSound extends Error {}
+class BadSound extends Error {}
 
 interface Piece {
   readonly channelData: readonly Float32Array[];

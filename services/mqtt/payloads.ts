@@ -5,7 +5,7 @@ import { parseJson } from "../common/json.ts";
 import { quote, truthOf } from "../common/text.ts";
 import type { Audience } from "../intercom/audience.ts";
 
-export const MAX_PAYLOAD_BYTES = 8192;
+const MAX_PAYLOAD_BYTES = 8192;
 const MAX_SHOWN = 40;
 
 export class BadPayload extends Error {}

@@ -56,7 +56,7 @@ function glyphOf(cluster: string): Columns {
 }
 
 /** Letters, each with its marks. What has no shape of its own, such as a joiner, is dropped. */
-export function clustersOf(text: string): string[] {
+function clustersOf(text: string): string[] {
   const visible = text.normalize("NFD").replace(/\p{Default_Ignorable_Code_Point}/gu, "");
   return visible.match(/\P{M}\p{M}*/gu) ?? [];
 }

@@ -6,7 +6,7 @@ import { quote } from "../common/text.ts";
 const HOME_NAME = /^[^.]+$|\.(local|localhost|localdomain|lan|home|home\.arpa|internal|fritz\.box)$/;
 const MAX_SHOWN = 100;
 
-export const SAFETY_HEADERS = {
+const SAFETY_HEADERS = {
   "content-security-policy":
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
     "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",

@@ -9,7 +9,7 @@ import { VoiceThread } from "../voice/thread.ts";
 import { isForIntercom } from "../voice/thread-messages.ts";
 
 /** Each has a thread of its own. */
-export const MAX_GUESTS = 4;
+const MAX_GUESTS = 4;
 
 /** What a guest borrows from the station that it takes part through. */
 export interface Lodging {

@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import { parseJson } from "../common/json.ts";
 
-export const MAX_BODY_BYTES = 16_384;
+const MAX_BODY_BYTES = 16_384;
 /** For a backup. */
 export const MAX_UPLOAD_BYTES = 2 ** 20;
 

@@ -54,7 +54,7 @@ export const Sighting = v.object({
 });
 export type Sighting = v.InferOutput<typeof Sighting>;
 
-export const JOIN_FAILURES = ["wrong password", "not found", "no address", "failed"] as const;
+const JOIN_FAILURES = ["wrong password", "not found", "no address", "failed"] as const;
 export type JoinFailure = (typeof JOIN_FAILURES)[number];
 
 export const WifiView = v.object({

@@ -9,7 +9,7 @@ import { Pulse } from "./pulse.ts";
 import { eventually, fromS16, mustRun } from "./real-time.ts";
 import { tone } from "./sound.ts";
 
-export const PHONE = { width: 360, height: 740 };
+const PHONE = { width: 360, height: 740 };
 export const DESKTOP = { width: 1280, height: 800 };
 
 const AXE = readFileSync(Bun.resolveSync("axe-core/axe.min.js", import.meta.dir), "utf8");

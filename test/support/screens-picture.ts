@@ -104,7 +104,7 @@ async function mumbleTour() {
   return [...pictures, garage.panel.picture];
 }
 
-export function sheetOf(pictures) {
+function sheetOf(pictures) {
   const [cellWidth, cellHeight] = [WIDTH + MARGIN, HEIGHT + MARGIN];
   const width = SCALE * (ACROSS * cellWidth + MARGIN);
   const height = SCALE * (Math.ceil(pictures.length / ACROSS) * cellHeight + MARGIN);

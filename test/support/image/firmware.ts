@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { mustRun } from "../real-time.ts";
 
 /** The lines of config.txt that apply to a model, such as pi3. */
-export function configFor(text, filters) {
+function configFor(text, filters) {
   let applies = true;
   return text.split("\n").flatMap((line) => {
     const [, section] = /^\[(.*)\]/.exec(line) ?? [];
