@@ -72,13 +72,12 @@ test("replayed, cut and altered datagrams, and a flood of junk, change nothing f
   const traced = listeners.map((samples) => share(traceSpeech(LONG_SENTENCE, samples)));
   const energies = listeners.map((samples) => energyOf(samples) / energyOf(LONG_SENTENCE));
   const news = rooms.map((room, at) => room.entries.slice(linesBefore[at]).map(({ message }) => message));
-  const dropped = await Promise.all(rooms.map(droppedAt));
-  console.log(JSON.stringify({ seconds, sent, dropped, traced, energies, news }));
+  console.log(JSON.stringify({ seconds, sent, traced, energies, news }));
   expect(Math.min(...traced)).toBeGreaterThan(0.97);
   for (const energy of energies) expect(energy).toBeWithin(0.8, 1.15);
   expect(peak(heard[1])).toBe(0);
-  // This shows that the flood arrived.
-  expect(Math.min(...dropped)).toBeGreaterThan(1000);
+  // This shows that the flood arrived. The audio thread tells its count only now and then.
+  await eventually(async () => Math.min(...(await Promise.all(rooms.map(droppedAt)))) > 1000);
   for (const messages of news) {
     expect(messages.length).toBeLessThanOrEqual(MAX_LOG_LINES);
     expect(messages.filter((message) => /mixer|joined|left/.test(message))).toEqual([]);
