@@ -5,7 +5,7 @@ import { Lan } from "../support/lan.ts";
 import { quiet } from "../support/pipe-room.ts";
 import { eventually, mustRun, toS16 } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
-import { during, peak, share, trace } from "../support/sound.ts";
+import { during, level, peak, share, trace } from "../support/sound.ts";
 import { agreement } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
@@ -62,14 +62,17 @@ test("nothing leaves a station whose button is up, then or at the next press", a
 
 test("two talkers hear each other, and a third hears both", async () => {
   const { rooms, hall, kitchen, garage } = house;
-  await Promise.all([kitchen.talk(SENTENCE), garage.talk(OTHER_SENTENCE)]);
+  // Equally loud, so that neither voice hides the other.
+  const gain = level(SENTENCE) / level(OTHER_SENTENCE);
+  const other = OTHER_SENTENCE.map((sample) => sample * gain);
+  await Promise.all([kitchen.talk(SENTENCE), garage.talk(other)]);
   await quiet(rooms);
   expect(share(found(SENTENCE, garage))).toBeGreaterThan(0.97);
-  expect(share(found(OTHER_SENTENCE, kitchen))).toBeGreaterThan(0.97);
-  // Over two seconds, one of two voices scores well above a voice that is absent.
-  const score = (spoken, room) => trace(during(spoken, 0, 2000), room.heard(), 1000, 2000)[0].score;
-  expect(Math.min(score(SENTENCE, hall), score(OTHER_SENTENCE, hall))).toBeGreaterThan(0.4);
-  expect(Math.max(score(SENTENCE, kitchen), score(OTHER_SENTENCE, garage))).toBeLessThan(0.25);
+  expect(share(found(other, kitchen))).toBeGreaterThan(0.97);
+  // In pieces, since the delay may change in mid-sentence. Most pieces of a voice in a mix are found, and few by chance.
+  const present = (spoken, room) => share(trace(spoken, room.heard(), 1000, 200), 0.55);
+  expect(Math.min(present(SENTENCE, hall), present(other, hall))).toBeGreaterThan(0.4);
+  expect(Math.max(present(SENTENCE, kitchen), present(other, garage))).toBeLessThan(0.3);
 });
 
 test("a private call reaches no one else, even when released in the middle of a word", async () => {
