@@ -1,5 +1,6 @@
 import { asSeenFromHere } from "../link/address.ts";
 import type { StationId } from "../link/keys.ts";
+import { REDIAL_MS } from "../link/link.ts";
 import { LinkQuality } from "./link-quality.ts";
 import type { Beat, Message } from "./messages.ts";
 import type { Post, Role } from "./role.ts";
@@ -46,7 +47,9 @@ export class Follower implements Role {
   }
 
   onBeat(now: number, from: StationId, beat: Beat): void {
-    if (from === this.roster.standby) this.standbyCheck.dueAt = Number.POSITIVE_INFINITY;
+    // A detour may lead through the mixer, and so fail just when the standby is needed. Asking on finds the direct way.
+    if (from === this.roster.standby)
+      this.standbyCheck.dueAt = this.post.isDirect(from) ? Number.POSITIVE_INFINITY : now + BEAT_MS;
     if (from !== this.mixer) return;
     this.beatAt = now + BEAT_MS;
     this.quality.onAnswered(now);
@@ -95,7 +98,8 @@ export class Follower implements Role {
     if (!standby || standby.id === this.self || standby.id === this.mixer) return;
     const key = `${standby.id} ${standby.visit} ${standby.address} ${memberOf(this.roster, this.self)?.address}`;
     if (key === this.standbyCheck.key && now < this.standbyCheck.dueAt) return;
-    this.standbyCheck = { key, dueAt: now + BEAT_MS };
+    // The second try dials its new address, and must come before detours are tried too, or one could win the race.
+    this.standbyCheck = { key, dueAt: now + (key === this.standbyCheck.key ? BEAT_MS : REDIAL_MS) };
     this.post.contact(now, standby.id);
   }
 

@@ -63,6 +63,7 @@ export class Group {
       contact: (at, id) => this.contact(at, id),
       send: (at, to, message) => link.post(at, to, encodeMessage(message)),
       isIdle: (id) => link.isIdle(id),
+      isDirect: (id) => link.isDirect(id),
       addressOf: (id) => link.addressOf(id),
     };
   }

@@ -10,6 +10,7 @@ export interface Post {
   contact(now: number, id: StationId): void;
   send(now: number, to: StationId, message: Message): boolean;
   isIdle(id: StationId): boolean;
+  isDirect(id: StationId): boolean;
   addressOf(id: StationId): Address | undefined;
 }
 

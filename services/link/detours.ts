@@ -30,6 +30,7 @@ interface Paths {
   neighbours(): StationId[];
   /** Where the station's datagrams go: an address, or a detour. */
   pathTo(id: StationId): Address | undefined;
+  isDirect(id: StationId): boolean;
   addressOf(id: StationId): Address | undefined;
   dial(now: number, path: Address): void;
   send(to: StationId, payload: Uint8Array): boolean;
@@ -107,7 +108,7 @@ export class Detours {
   /** `content` is that of a sealed datagram. */
   transmit(datagram: Buffer, path: Address, content?: number): void {
     const isWrapped = isWrapper(content);
-    if (isWrapped && !this.isDirect(viaOf(path))) return;
+    if (isWrapped && !this.paths.isDirect(viaOf(path))) return;
     const header = Buffer.alloc(HEADER_BYTES, Content.passOn);
     header[1] = isWrapped ? LAST_HOP : 0;
     header.write(endOf(path), 2, "hex");
@@ -124,12 +125,12 @@ export class Detours {
     if (payload.length <= HEADER_BYTES) return true;
     const [station, rest] = [payload.toString("hex", 2, HEADER_BYTES), payload.subarray(HEADER_BYTES)];
     if (content === Content.passOn) {
-      if (!(payload[1] & LAST_HOP) || this.isDirect(station)) this.passOn(now, from, station, rest);
+      if (!(payload[1] & LAST_HOP) || this.paths.isDirect(station)) this.passOn(now, from, station, rest);
     } else {
       const length = payload[1] & ~CAME_BY_DETOUR;
       const address = rest.toString("latin1", 0, length);
       const there = isAddress(address) ? asSeenFromHere(address, this.paths.addressOf(from) ?? "") : undefined;
-      const long = payload[1] !== length || !this.isDirect(from);
+      const long = payload[1] !== length || !this.paths.isDirect(from);
       this.paths.receive(now, rest.subarray(length), detour(station, from, long), there);
     }
     return true;
@@ -150,15 +151,10 @@ export class Detours {
     // With the sender's address, the two can try the direct way later.
     const address = Buffer.from(type === "sealed" ? "" : (this.paths.addressOf(from) ?? ""), "latin1");
     const header = Buffer.alloc(HEADER_BYTES, Content.passedOn);
-    header[1] = address.length | (this.isDirect(from) ? 0 : CAME_BY_DETOUR);
+    header[1] = address.length | (this.paths.isDirect(from) ? 0 : CAME_BY_DETOUR);
     header.write(from, 2, "hex");
     const payload = Buffer.concat([header, address, datagram]);
     if (type === "hello") this.paths.call(now, to, payload, this.directory.addressOf(to));
     else this.paths.send(to, payload);
-  }
-
-  private isDirect(id: StationId): boolean {
-    const path = this.paths.pathTo(id);
-    return path !== undefined && !isDetour(path);
   }
 }

@@ -9,7 +9,7 @@ import { type Peer, Peers } from "./peers.ts";
 import type { Session } from "./session.ts";
 
 /** A peer that leaves a question open this long may have restarted and lost its keys, so we shake hands again. */
-const REDIAL_MS = 300;
+export const REDIAL_MS = 300;
 const MAX_PEERS = 256;
 const CONFIRM = Buffer.of(Content.confirm);
 
@@ -60,6 +60,11 @@ export class Link {
 
   pathTo(id: StationId): Address | undefined {
     return this.peers.get(id)?.path;
+  }
+
+  isDirect(id: StationId): boolean {
+    const path = this.pathTo(id);
+    return path !== undefined && !isDetour(path);
   }
 
   addressOf(id: StationId): Address | undefined {

@@ -130,3 +130,35 @@ test("with one bridge between two halves, calls cross, and a browser can join be
   }
   expect(await house.until(() => house.agree(), 20_000)).toBeLessThan(15_000);
 });
+
+/** How much of a second of the standby's talk reaches `c`, when the mixer dies in it. */
+async function heardThroughFailover({ house, mixer, standby, c }) {
+  house.mark();
+  standby.talk(tone(500, 1000));
+  house.after(200, () => mixer.crash());
+  await house.run(2000);
+  return toneMs(c.heard(), 500);
+}
+
+test.each([0, 2, 20])("a standby that moves twice is reached directly, by a way that is %d ms slower", async (ms) => {
+  const stations = await houseOf({ mixer: PLANS.mixer, standby: PLANS.standby, c: {} });
+  const { house, standby, c } = stations;
+  // A handshake through the mixer could then end last, and so be the one that is kept.
+  house.rule = ({ from, to }) => (from === c.address && to === standby.address ? ms : true);
+  for (const host of [1, 2]) {
+    standby.address = `198.51.100.${host}:7447`;
+    await house.run(1500);
+  }
+  expect(await heardThroughFailover(stations)).toBeGreaterThan(950);
+});
+
+test("an idle detour to the standby ends when the direct way is back", async () => {
+  const stations = await houseOf({ mixer: PLANS.mixer, standby: PLANS.standby, c: {} });
+  const { house, standby, c } = stations;
+  standby.address = "198.51.100.1:7447";
+  house.sever(...bothWays(standby, c));
+  await house.run(3000);
+  house.heal();
+  await house.run(6000);
+  expect(await heardThroughFailover(stations)).toBeGreaterThan(950);
+});
