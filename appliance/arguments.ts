@@ -12,7 +12,7 @@ export interface Arguments {
   readonly flags: Readonly<Record<string, string>>;
 }
 
-const SWITCHES = ["test-tone", "list-devices"];
+const SWITCHES = ["test-tone", "list-devices", "show-secrets"];
 
 /** Every flag but a switch takes a value, as `--name value` or `--name=value`. */
 export function parseArguments(argv: readonly string[]): Arguments {

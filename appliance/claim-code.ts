@@ -2,11 +2,12 @@ import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { messageOf } from "../hal/errors.ts";
 import type { Log } from "../services/common/log.ts";
-import { writeAtomically } from "../services/storage/atomic-write.ts";
+import { SerialQueue } from "../services/common/serial-queue.ts";
+import { writeAtomically } from "../services/system/storage/atomic-write.ts";
 
 /** The screen of a station that has none. Only its own user can read the file, and the log never holds the code. */
 export class ClaimCodeFile {
-  settled = Promise.resolve();
+  private readonly writing = new SerialQueue();
   private readonly path: string;
 
   constructor(
@@ -14,6 +15,10 @@ export class ClaimCodeFile {
     private readonly log: Log,
   ) {
     this.path = resolve(join(dataDirectory, "claim-code.txt"));
+  }
+
+  get settled(): Promise<void> {
+    return this.writing.idle();
   }
 
   show(code: string | null): void {
@@ -25,8 +30,6 @@ export class ClaimCodeFile {
         file: path,
       });
     };
-    this.settled = this.settled
-      .then(work)
-      .catch((error) => log("warn", "claim code file", { cause: messageOf(error) }));
+    this.writing.run(work).catch((error) => log("warn", "claim code file", { cause: messageOf(error) }));
   }
 }

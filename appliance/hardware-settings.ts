@@ -3,28 +3,35 @@ import type { Board, BoardName } from "../hal/board.ts";
 import { createBoard, detectBoard } from "../hal/boards/select.ts";
 import type { Wiring } from "../hal/boards/wiring.ts";
 import type { Pin } from "../hal/gpio/gpio.ts";
-import type { PanelOptions } from "../services/panel/panel.ts";
-import type { SoundSetup } from "../services/voice/thread-messages.ts";
-import type { Settings } from "./settings/schema.ts";
+import { fittedHat } from "../hal/hats/detect.ts";
+import type { SoundSetup } from "../services/engine/voice/thread-messages.ts";
+import type { PanelOptions } from "../services/interfaces/panel/panel.ts";
+import { hatLightLines } from "./settings/pins.ts";
+import type { Key, Settings } from "./settings/schema.ts";
 
-function lineOf(value: number | "none"): number | null {
-  return value === "none" ? null : value;
+function lineOf(settings: Settings, key: Extract<Key, `${string}pin`>): number | null {
+  const line = settings[key];
+  return line === "none" || hatLightLines(settings).includes(line) ? null : line;
 }
 
 function pinOf(settings: Settings, part: "button" | "amplifier" | "relay"): Pin | null {
-  const line = lineOf(settings[`${part}.pin`]);
+  const line = lineOf(settings, `${part}.pin`);
   return line === null ? null : { line, activeLow: settings[`${part}.active_low`] };
 }
 
 export function wiringOf(settings: Settings): Wiring {
-  const [a, b, relay] = [lineOf(settings["knob.a_pin"]), lineOf(settings["knob.b_pin"]), pinOf(settings, "relay")];
+  const a = lineOf(settings, "knob.a_pin");
+  const b = lineOf(settings, "knob.b_pin");
+  const relay = pinOf(settings, "relay");
+  const pixels = fittedHat(settings.hat)?.pixels;
   return {
     chip: settings["gpio.chip"],
     button: pinOf(settings, "button"),
     knob: a === null || b === null ? null : { lines: [a, b], type: settings["knob.type"] },
-    knobSwitch: lineOf(settings["knob.switch_pin"]),
-    statusLight: lineOf(settings["led.status_pin"]),
+    knobSwitch: lineOf(settings, "knob.switch_pin"),
+    statusLight: lineOf(settings, "led.status_pin"),
     onAirLight: settings["led.on_air_pin"],
+    ...(pixels && { pixels }),
     relay: relay && { ...relay, pulseMs: settings["relay.pulse_ms"] },
     display: {
       type: settings["display.type"],
@@ -38,17 +45,19 @@ export function wiringOf(settings: Settings): Wiring {
 export function soundSetupOf(settings: Settings): SoundSetup {
   const { "audio.input": input, "audio.output": output } = settings;
   const pin = settings.board === "pi" && isSoundCard(output) ? pinOf(settings, "amplifier") : null;
+  const pair = fittedHat(settings.hat)?.hasI2sPair && { isI2sPair: true };
   return {
     input,
     output,
-    microphone: { slot: settings["audio.input_slot"], gainDb: settings["audio.input_gain_db"] },
+    microphone: { slot: settings["audio.input_slot"], gainDb: settings["audio.input_gain_db"], ...pair },
     amplifier: pin && { chip: settings["gpio.chip"], pin },
   };
 }
 
 /** The panel to drive. Whatever a Pi is called, its microphone comes with the on-air light and the screen. */
 export function panelOf(settings: Settings): { board: BoardName; wiring: Wiring } {
-  const [{ board, "audio.input": input }, wiring] = [settings, wiringOf(settings)];
+  const { board, "audio.input": input } = settings;
+  const wiring = wiringOf(settings);
   if (board === "pi" || !isSoundCard(input) || detectBoard() !== "pi") return { board, wiring };
   const unused = { button: null, knob: null, knobSwitch: null, statusLight: null, relay: null };
   return { board: "pi", wiring: { ...wiring, ...unused, display: { ...wiring.display, required: false } } };

@@ -1,3 +1,4 @@
+import { hideOwnPassword } from "./password/own-file.ts";
 import { Station, type StationOptions } from "./station.ts";
 
 /** Lets the answer to the request that asked for a restart reach its sender. */
@@ -18,7 +19,9 @@ export async function keepRunning(
   for (let settings = first; ; ) {
     const restart = Promise.withResolvers<true>();
     const onRestart = (): void => void setTimeout(restart.resolve, ANSWER_MS, true);
-    options.logbook.threshold = settings["log.level"];
+    options.logbook.open(settings["log.level"]);
+    if (!options.createSystem && !options.solo)
+      settings = await hideOwnPassword(options.file, settings, options.dataDirectory, options.logbook.log);
     const station = await Station.start({ ...options, settings, onRestart });
     await options.onStarted?.(station);
     const again = await Promise.race([ended.then(() => false), restart.promise]);

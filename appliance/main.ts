@@ -9,14 +9,14 @@ const USAGE = `Holler, a push-to-talk intercom
   holler talk [--config FILE] [--data-dir DIR]  Be a station of the group, in this terminal
   holler talk mumble://USER@HOST/CHANNEL        The same on a Mumble server; "mumble" alone takes mumble.url
       [--input-device NAME] [--output-device NAME] [--list-devices] [--test-tone] [--log-file FILE] [--max-events N]
-  holler config check FILE                      Print the effective settings, or what is wrong
+  holler config check PATH [--show-secrets]     Print what a file or a card's boot drive means, and what is wrong
   holler config dump                            Print a starter file
   holler devices                                List the sound devices
   holler doctor [--wait SECONDS]                Check the hardware, the network and the processor
       [--config FILE] [--data-dir DIR]
   holler demo [--out DIR] [--serve yes|no]      Run three virtual stations on loopback, and serve their panels
   holler plugin new NAME [--data-dir DIR]       Write a small plugin to start from
-  holler service, holler helper                 What systemd starts on an installed station
+  holler service, helper, hat, card             What systemd starts on an installed station
   holler --version
 
 Any setting is also a flag of run, talk, doctor and config check, as in --name Kitchen --audio.volume 80.`;
@@ -27,6 +27,8 @@ const COMMANDS = new Map<string, () => Promise<(given: Arguments) => Promise<num
   ["talk", async () => (await import("./commands/talk.ts")).talk],
   ["service", async () => (await import("./commands/service.ts")).service],
   ["helper", async () => (await import("./commands/helper.ts")).helper],
+  ["hat", async () => (await import("./commands/hat.ts")).hat],
+  ["card", async () => (await import("./commands/card.ts")).card],
   ["config", async () => (await import("./commands/config.ts")).config],
   ["devices", async () => (await import("./commands/devices.ts")).devices],
   ["doctor", async () => (await import("./commands/doctor.ts")).doctor],

@@ -1,21 +1,21 @@
-import {
-  hasIpv4,
-  type LocalInterface,
-  localInterfaces,
-  watchInterfaces,
-  zonedAddressOf,
-} from "../hal/network/interfaces.ts";
+import { hasIpv4, type LocalInterface, zonedAddressOf } from "../hal/network/interfaces.ts";
 import { byPreference, scopeOf } from "../hal/network/ip.ts";
-import { ConfiguredPeers } from "../services/discovery/configured.ts";
-import { localNameOf } from "../services/discovery/local-name.ts";
-import { Mdns } from "../services/discovery/mdns.ts";
-import type { RememberedPeer } from "../services/discovery/remembered.ts";
-import { memberOf } from "../services/group/roster.ts";
+import type { Resolve } from "../services/common/connection.ts";
+import { SerialQueue } from "../services/common/serial-queue.ts";
+import { memberOf } from "../services/engine/group/roster.ts";
+import { ANY_HOST, type Binding } from "../services/engine/link/udp.ts";
+import type { VoiceThread } from "../services/engine/voice/thread.ts";
 import type { Intercom } from "../services/intercom/intercom.ts";
 import type { NetworkView, State } from "../services/intercom/state.ts";
-import { type Address, hostFor, hostOf, ipOf, isIpv6 } from "../services/link/address.ts";
-import { ANY_HOST, type Binding } from "../services/link/udp.ts";
-import type { VoiceThread } from "../services/voice/thread.ts";
+import { type Address, hostFor, hostOf, ipOf, isIpv6 } from "../services/protocol/address.ts";
+import { ConfiguredPeers } from "../services/system/discovery/configured.ts";
+import { inheritsName, localNameOf } from "../services/system/discovery/local-name.ts";
+import type { Mdns } from "../services/system/discovery/mdns.ts";
+import type { RememberedPeer } from "../services/system/discovery/remembered.ts";
+import { type FoundBroker, findBrokers, resolveLocal } from "../services/system/discovery/servers.ts";
+import type { Part } from "./parts.ts";
+import { type Platform, REAL_PLATFORM } from "./platform.ts";
+import type { Change } from "./settings/change.ts";
 import type { Settings } from "./settings/schema.ts";
 import { HTTP_PORT, type Web } from "./web.ts";
 
@@ -52,25 +52,29 @@ function membersOnIpv6({ group }: State): number {
 }
 
 /** Keeps the voice socket, discovery and the web servers on the right addresses while interfaces come and go. */
-export class Network {
+export class Network implements Part {
   /** The port in use, which differs from the setting where that says 0. */
   voicePort = 0;
-  readonly mdns: Mdns;
+  /** Loaded when `network.mdns` is first on. */
+  private mdns: Mdns | null = null;
+  /** The mDNS sockets that are open whenever this is read. */
+  private readonly responders = { [Symbol.iterator]: () => (this.mdns?.bonjours ?? []).values() };
   private readonly stops: (() => void)[] = [];
   private interfaces: readonly LocalInterface[] = [];
   private bound: Binding | null = null;
-  /** What mDNS says about us. */
-  private published = "";
-  private following = Promise.resolve();
+  private readonly following = new SerialQueue();
 
   constructor(
     private readonly settings: () => Settings,
     private readonly intercom: Intercom,
     private readonly voice: VoiceThread,
-    private readonly web: Web,
-  ) {
-    this.mdns = new Mdns(intercom.state.id, (address, id) => this.onFound(address, id), this.faultsOf("discovery"));
-  }
+    private readonly web: Pick<Web, "port" | "https" | "listen">,
+    private readonly platform: Platform = REAL_PLATFORM,
+    /** Where stations were met before. They are tried once, at the start. */
+    private remembered: readonly RememberedPeer[] = [],
+  ) {}
+
+  readonly resolve: Resolve = (host) => resolveLocal(this.responders, host);
 
   /** The voice socket, if it is open. */
   get binding(): Binding | null {
@@ -78,71 +82,80 @@ export class Network {
   }
 
   /** Throws if the voice port cannot be opened. */
-  async start(remembered: readonly RememberedPeer[]): Promise<void> {
-    const { "network.interface": only, "network.peers": peers } = this.settings();
-    const interfaces = localInterfaces(only);
-    const configured = new ConfiguredPeers(
-      peers,
-      (address) => this.suggest(address, true),
-      this.faultsOf("network.peers"),
-    );
+  async start(): Promise<void> {
+    const { platform, intercom } = this;
+    const { "network.interface": only, "network.peers": peers, "network.mdns": usesMdns } = this.settings();
+    const onFound = (address: Address, id: string): void => this.onFound(address, id);
+    if (usesMdns)
+      this.mdns ??= await platform.createMdns(intercom.state.id, onFound, this.faultsOf("discovery"), () =>
+        this.show(),
+      );
+    const interfaces = platform.localInterfaces(only);
+    const suggest = (address: Address): void => this.suggest(address, true);
+    const configured = new ConfiguredPeers(peers, suggest, this.faultsOf("network.peers"), platform.clock);
     this.stops.push(
       () => configured.stop(),
-      this.intercom.watch((state, previous) => this.onState(state, previous)),
-      watchInterfaces(only, interfaces, (changed) => {
-        this.following = this.following.then(() => this.follow(changed)).catch((error) => this.fail(error));
+      intercom.watch((state, previous) => this.onState(state, previous)),
+      platform.watchInterfaces(only, interfaces, (changed) => {
+        this.following.run(() => this.follow(changed)).catch((error) => this.fail(error));
       }),
     );
-    const first = this.following.then(() => this.follow(interfaces));
-    this.following = first.catch(() => undefined);
-    await first;
-    for (const { address } of remembered) this.suggest(address, false);
+    await this.following.run(() => this.follow(interfaces));
+    for (const { address } of this.remembered) this.suggest(address, false);
+    this.remembered = [];
     configured.start();
   }
 
-  /** Takes up new settings. */
-  async restart(): Promise<void> {
+  async apply(change: Change): Promise<void> {
+    if (!change.restarts("network")) return;
     await this.stop();
     for (const part of ["discovery", "network.peers"]) this.faultsOf(part)(null);
     await this.voice.call({ type: "forget-configured" });
-    await this.start([]).catch((error) => this.fail(error));
+    await this.start().catch((error) => this.fail(error));
   }
 
   async stop(): Promise<void> {
     for (const stop of this.stops.splice(0)) stop();
-    await this.following;
-    this.mdns.stop();
-    this.published = "";
+    await this.following.idle();
+    this.mdns?.stop();
+  }
+
+  findBrokers(): Promise<FoundBroker[]> {
+    return findBrokers(this.responders);
   }
 
   /** Tells the screen and the LAN where the page is. */
   announce(): void {
-    const { "network.interface": only, "network.mdns": multicast } = this.settings();
-    const { interfaces, voicePort, web } = this;
-    const outward = interfaces.filter(({ loopback }) => !loopback);
-    const usable = outward.length > 0 || only === "" ? outward : interfaces;
-    const page = { host: localNameOf(this.intercom.state), port: web.port, ipv6: needsIpv6(interfaces) };
-    const hosts = pageHostsOf(usable, multicast && outward.length > 0 ? [page.host] : []);
-    const urls = hosts.map((host) => `http://${host}${web.port === HTTP_PORT ? "" : `:${web.port}`}`);
-    const network = { kind: kindOf(usable.at(0), this.intercom.state), urls, fingerprint: web.https?.fingerprint };
-    this.intercom.report({ type: "network", network });
+    const { interfaces, intercom, web } = this;
+    if (this.settings()["network.mdns"] && this.stops.length > 0) {
+      const page = { host: localNameOf(intercom.state), port: web.port, ipv6: needsIpv6(interfaces) };
+      this.mdns?.publish(interfaces, this.voicePort, { ...page, inherits: inheritsName(intercom.state) });
+    }
+    this.show();
+  }
 
-    const news = JSON.stringify([interfaces, voicePort, page]);
-    if (!multicast || this.stops.length === 0 || news === this.published) return;
-    this.published = news;
-    this.mdns.publish(interfaces, voicePort, page);
+  private show(): void {
+    const { interfaces, web } = this;
+    const outward = interfaces.filter(({ loopback }) => !loopback);
+    const usable = outward.length > 0 || this.settings()["network.interface"] === "" ? outward : interfaces;
+    const localName = (outward.length > 0 && this.mdns?.localName) || undefined;
+    const hosts = pageHostsOf(usable, localName ? [localName] : []);
+    const urls = hosts.map((host) => `http://${host}${web.port === HTTP_PORT ? "" : `:${web.port}`}`);
+    const kind = kindOf(usable.at(0), this.intercom.state);
+    this.intercom.report({ type: "network", network: { kind, urls, localName, fingerprint: web.https?.fingerprint } });
   }
 
   private onState(state: State, previous: State): void {
     const { id, paired, group, membership } = state;
     // Every station answers every query, so one that has a mixer leaves the asking to it, unless it is adding stations.
-    this.mdns.setSearching(paired && ((group.mixer ?? id) === id || membership.open));
-    if (membership.open && !previous.membership.open) this.mdns.searchAgain();
+    this.mdns?.setSearching(paired && ((group.mixer ?? id) === id || membership.open));
+    if (membership.open && !previous.membership.open) this.mdns?.searchAgain();
     const gained = group === previous.group ? 0 : membersOnIpv6(state) - membersOnIpv6(previous);
     // The answers move a member to IPv4 if both ends have it.
-    if (gained > 0 && hasIpv4(this.interfaces)) this.mdns.searchAgain();
+    if (gained > 0 && hasIpv4(this.interfaces)) this.mdns?.searchAgain();
     const renamed = state.name !== previous.name || membership !== previous.membership;
-    if (gained !== 0 || (renamed && localNameOf(state) !== localNameOf(previous))) this.announce();
+    const wishOf = (each: State): string => `${localNameOf(each)} ${inheritsName(each)}`;
+    if (gained !== 0 || (renamed && wishOf(state) !== wishOf(previous))) this.announce();
   }
 
   private onFound(address: Address, id: string): void {

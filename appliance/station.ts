@@ -1,81 +1,41 @@
-import { randomBytes } from "node:crypto";
-import type { Board } from "../hal/board.ts";
-import { REAL_CLOCK } from "../hal/clock.ts";
-import type { Logbook } from "../services/common/log.ts";
+import type { Keyring } from "../services/engine/pairing/keyring.ts";
+import type { VoiceThread } from "../services/engine/voice/thread.ts";
+import type { ThreadEvent } from "../services/engine/voice/thread-messages.ts";
+import type { House } from "../services/house/house.ts";
 import { EventLog } from "../services/intercom/event-log.ts";
 import { Intercom } from "../services/intercom/intercom.ts";
 import { journal } from "../services/intercom/journal.ts";
-import { initialState, intentOf } from "../services/intercom/state.ts";
 import { problemsOf } from "../services/intercom/status.ts";
-import { deriveGroupKey, KEY_BYTES, keyPairFrom, stationIdOf } from "../services/link/keys.ts";
-import { type Keyring, keyringOf } from "../services/pairing/keyring.ts";
-import { Panel } from "../services/panel/panel.ts";
-import type { Plugins } from "../services/plugins/plugins.ts";
-import { type Certificate, CertificateFile, loadCertificate } from "../services/storage/certificate.ts";
-import { DataDirectory, type Stored } from "../services/storage/data-directory.ts";
-import type { VoiceSettings } from "../services/voice/messages.ts";
-import { VoiceThread } from "../services/voice/thread.ts";
-import { isForIntercom, type ThreadEvent } from "../services/voice/thread-messages.ts";
-import { Access, AccessFile } from "../services/web/access/access.ts";
-import { Guests } from "../services/web/guests.ts";
-import { Site } from "../services/web/site.ts";
+import { Panel } from "../services/interfaces/panel/panel.ts";
+import type { Plugins } from "../services/interfaces/plugins/plugins.ts";
+import { Guests } from "../services/interfaces/web/guests.ts";
+import type { DataDirectory } from "../services/system/storage/data-directory.ts";
 import { StationAdministration } from "./administration.ts";
 import { StationAutomation } from "./automation.ts";
-import { ClaimCodeFile } from "./claim-code.ts";
-import { panelOptionsOf, soundSetupOf } from "./hardware-settings.ts";
+import { dialsPart, panelPart } from "./controls.ts";
+import { diagnosticsOf } from "./diagnostics.ts";
+import { panelOptionsOf } from "./hardware-settings.ts";
+import { StationHouse } from "./house.ts";
 import type { StationSystem } from "./installed/system.ts";
-import { StationMumble } from "./mumble.ts";
+import type { StationMumble } from "./mumble.ts";
 import { Network } from "./network.ts";
-import { pluginsOf } from "./plugins.ts";
-import type { SettingsFile } from "./settings/file.ts";
+import { type Part, type PartEntry, Parts } from "./parts.ts";
+import { type Platform, REAL_PLATFORM } from "./platform.ts";
+import { pluginsOf, pluginsPart } from "./plugins.ts";
+import { reconfigure } from "./reconfigure.ts";
+import { Change } from "./settings/change.ts";
 import type { Settings } from "./settings/schema.ts";
+import type { StationOptions } from "./station-options.ts";
+import { firstStateOf, type Loaded, loadStored } from "./stored.ts";
+import { StationVoice } from "./voice.ts";
 import { voiceSettingsOf } from "./voice-settings.ts";
 import { Web } from "./web.ts";
 
-export interface StationOptions {
-  /** What `file` says at the start. */
-  readonly settings: Settings;
-  readonly file: SettingsFile;
-  readonly dataDirectory: string;
-  /** A second folder of plugins. */
-  readonly morePlugins?: string;
-  readonly logbook: Logbook;
-  createBoard(settings: Settings): Board;
-  /** The audio thread has died, and the station is of no more use. */
-  onCrash(cause: string): void;
-  /** After a restore or a reset, or when asked, the station must be stopped, and a new one started. */
-  onRestart(): void;
-  /** If given, it stands in for the speaker, and `speak` for the microphone. */
-  onSound?(samples: Int16Array): void;
-  /** One person's client for the server in `mumble.url`. It opens no port, and uses no group's key. */
-  readonly solo?: { readonly certificate: Certificate | null };
-  /** Whether the state has the speaker's level. */
-  readonly metered?: boolean;
-  /** Gives the settings to run with, for those that the file has. */
-  adapt?(settings: Settings): Settings;
-  /** For a station that systemd runs from the .deb or the image. */
-  createSystem?(station: Station): StationSystem;
-}
+export type { StationOptions };
 
-interface Loaded {
-  readonly data: DataDirectory;
-  readonly stored: Stored;
-  readonly access: Access;
-  readonly keyring: Keyring | null;
-  /** Found before there was a queue to report to. */
-  readonly faults: Readonly<Record<string, string>>;
-}
-
-async function passphraseKeyOf({ "group.passphrase": passphrase }: Settings): Promise<Buffer | null> {
-  return passphrase === "" ? null : deriveGroupKey(passphrase);
-}
-
-/** One station's parts, wired together. */
+/** One station. It hands each part what that needs, and lists them in the order in which they start. */
 export class Station {
   settings: Settings;
-  codec = "";
-  droppedPackets = 0;
-  keyring: Keyring | null;
   readonly data: DataDirectory;
   readonly voice: VoiceThread;
   readonly intercom: Intercom;
@@ -86,230 +46,239 @@ export class Station {
   readonly network: Network;
   readonly admin: StationAdministration;
   readonly automation: StationAutomation;
-  readonly mumble: StationMumble;
+  readonly house: House;
   readonly plugins: Plugins;
   readonly system: StationSystem | undefined;
-  private readonly site: Site;
-  private readonly claimCode: ClaimCodeFile;
-  private readonly panelStarted = Promise.withResolvers<void>();
-  private securing = Promise.resolve();
+  readonly parts: Parts;
+  private readonly engine: StationVoice;
+  private readonly household: StationHouse;
+  private mumble: StationMumble | undefined;
 
   /** If it throws, nothing is left running. */
   static async start(given: StationOptions): Promise<Station> {
     const options = { ...given, settings: given.adapt?.(given.settings) ?? given.settings };
-    const { settings, dataDirectory } = options;
-    const faults: Record<string, string> = {};
-    let report = (part: string, fault: string | null): void => {
-      if (fault === null) delete faults[part];
-      else faults[part] = fault;
-    };
-    const configured = { volume: settings["audio.volume"], channel: settings.channel };
-    const unattended = options.createSystem !== undefined;
-    const data = new DataDirectory(
-      dataDirectory,
-      configured,
-      (part, fault) => report(part, fault),
-      REAL_CLOCK,
-      unattended,
-    );
-    const [stored, passphraseKey] = await Promise.all([data.load(), passphraseKeyOf(settings)]);
-    const access = new Access(data.file("access.json", AccessFile));
-    await access.load();
-    const keyring = options.solo ? keyringOf(randomBytes(KEY_BYTES)) : data.pairings.choose(passphraseKey);
     let station: Station | undefined;
+    // What is found before there is a station to report it to.
+    const faults: Record<string, string> = {};
+    const loaded = await loadStored(options, (part, fault) => {
+      if (station) station.intercom.report({ type: "fault", part, fault });
+      else if (fault === null) delete faults[part];
+      else faults[part] = fault;
+    });
     try {
-      station = new Station(options, { data, stored, access, keyring, faults });
-      const { intercom } = station;
-      report = (part, fault) => intercom.report({ type: "fault", part, fault });
-      data.watch();
-      await station.run(stored);
+      station = new Station(options, loaded, REAL_PLATFORM, faults);
+      await station.run();
       return station;
     } catch (error) {
-      await (station ? station.stop() : data.close());
+      await (station ? station.stop() : loaded.data.close());
       throw error;
     }
   }
 
-  private constructor(
+  constructor(
     readonly options: StationOptions,
-    { data, stored, access, keyring, faults }: Loaded,
+    private readonly loaded: Loaded,
+    private readonly platform: Platform,
+    faults: Readonly<Record<string, string>> = {},
   ) {
-    const { settings, logbook } = options;
-    const [{ log }, { secretKey, preferences, dials, rulings }] = [logbook, stored];
-    this.settings = settings;
-    this.data = data;
-    this.keyring = keyring;
-    const board = options.createBoard(settings);
-    const own = { id: stationIdOf(keyPairFrom(secretKey).publicKey), name: settings.name, paired: keyring !== null };
-    const fitted = { buttonMode: settings["button.mode"], relay: board.hasRelay ? "off" : "absent" } as const;
-    // The callee of an earlier visit may have been on another server.
-    const solo = options.solo && { solo: true, callee: null };
-    const state = initialState({ ...own, ...fitted, preferences, ...dials, ...solo, faults }, rulings);
+    const { data, secretKey } = loaded;
+    const { clock } = platform;
+    const { log } = options.logbook;
+    const { current: settings, keyring } = this;
+    const board = options.createBoard(options.settings);
+    const state = firstStateOf(options, loaded, { faults, relay: board.hasRelay ? "off" : "absent" });
     for (const problem of problemsOf(state)) log("warn", "problem", { problem });
 
-    const current = (): Settings => this.settings;
-    const voice = new VoiceThread((event) => this.onVoiceEvent(event), options.onCrash);
+    const voice = platform.createVoice((event) => this.onVoiceEvent(event), options.onCrash);
     const intercom = new Intercom(
       state,
       (request) => voice.call(request),
-      (request) => this.mumble.ask(request),
+      async (request) => this.mumble?.ask(request) ?? "no server is set",
+      log,
     );
-    [this.voice, this.intercom] = [voice, intercom];
     intercom.watch(journal(log));
     intercom.watch((now, previous) => data.keep(now, previous));
-    this.panel = new Panel(intercom, board, REAL_CLOCK, panelOptionsOf(settings));
-    this.events = new EventLog(intercom, REAL_CLOCK);
-    this.guests = new Guests(() => ({
-      secretKey,
-      keyring: this.keyring,
-      settings: voiceSettingsOf(this.settings),
-      state: intercom.state,
-      binding: this.network.binding,
-    }));
-    this.admin = new StationAdministration(this);
-    this.automation = new StationAutomation(this);
-    this.mumble = new StationMumble(this);
-    this.plugins = pluginsOf(this);
-    this.claimCode = new ClaimCodeFile(options.dataDirectory, log);
-    this.system = options.createSystem?.(this);
-    const { panel, events, guests, admin, automation, plugins, system } = this;
-    this.site = new Site({
-      ...{ intercom, panel, events, guests, access, admin, automation, plugins, system, log },
-      clock: REAL_CLOCK,
-      hasPanel: settings.board === "pi",
-      token: () => this.settings["web.token"],
-      allowedHosts: () => this.settings["web.hosts"],
-      https: () => this.web.https,
-      keyringSaved: () => data.pairings.file.flush(),
-      showClaimCode: (code) => this.claimCode.show(code),
-    });
-    this.web = new Web({
-      intercom,
+    this.settings = options.settings;
+    this.data = data;
+    this.voice = voice;
+    this.intercom = intercom;
+    this.panel = new Panel(intercom, board, clock, panelOptionsOf(options.settings));
+    this.events = new EventLog(intercom, clock);
+    this.engine = new StationVoice(
+      {
+        thread: voice,
+        intercom,
+        secretKey,
+        options,
+        settings,
+        pairings: data.pairings,
+      },
+      loaded.keyring,
+    );
+    this.web = new Web({ intercom, log, settings, onMove: () => network.announce() });
+    const network = new Network(settings, intercom, voice, this.web, platform, loaded.peers);
+    this.network = network;
+    this.guests = new Guests(
+      () => ({
+        secretKey,
+        keyring: keyring(),
+        settings: voiceSettingsOf(settings()),
+        state: intercom.state,
+        binding: network.binding,
+      }),
       log,
-      fetch: this.site.fetch,
-      settings: current,
-      onMove: () => this.network.announce(),
+    );
+    this.admin = new StationAdministration({
+      ...{ intercom, data, options, settings },
+      ports: () => ({ voice: network.voicePort, http: this.web.port, https: this.web.https?.port }),
+      diagnostics: () => diagnosticsOf({ ...this.engine, intercom, network, settings: settings() }),
+      reconfigure: (written, named) => reconfigure(this, written, named),
+      eraseOthers: () => this.system?.eraseOthers(),
     });
-    this.network = new Network(current, intercom, voice, this.web);
+    this.automation = new StationAutomation({ intercom, network, settings, accepted: this.accepted });
+    const { announcer } = this.automation;
+    this.plugins = pluginsOf({
+      ...{ intercom, voice, announcer, clock, options, settings },
+      file: data.plugins,
+      configure: (changes) => this.admin.patchConfig(changes),
+    });
+    this.system = options.createSystem?.({
+      ...{ intercom, voice, announcer, log, settings },
+      web: this.web,
+      dataDirectory: options.dataDirectory,
+      restart: (why) => this.admin.restart(why),
+    });
+    this.household = new StationHouse({
+      ...{ intercom, voice, clock, log, data, secretKey, settings, keyring },
+      access: loaded.access,
+      admin: this.admin,
+      onBroker: () => this.lookAtBroker(),
+      system: this.system,
+      dataDirectory: options.dataDirectory,
+    });
+    this.house = this.household.house;
+    const stages = this.listParts().map((stage) => stage.filter(({ name }) => !platform.lacks?.includes(name)));
+    this.parts = new Parts(stages, (part, fault) => intercom.report({ type: "fault", part, fault }));
   }
 
-  get voiceSettings(): VoiceSettings {
-    const { solo, metered, onSound } = this.options;
-    const settings = { ...voiceSettingsOf(this.settings), solo: solo !== undefined, metered };
-    return onSound ? { ...settings, source: "live" } : settings;
+  async run(): Promise<void> {
+    await this.parts.start();
+    const { id, name, channel } = this.intercom.state;
+    const { board, "audio.input": input, "audio.output": output } = this.settings;
+    const port = this.network.voicePort;
+    this.options.logbook.log("info", "station started", { id, name, channel, board, input, output, port });
+  }
+
+  /** Ends any talk, says goodbye and saves. */
+  stop(): Promise<void> {
+    return this.parts.stop();
   }
 
   speak(samples: Int16Array): void {
     void this.voice.call({ type: "samples", samples });
   }
 
-  /** Moves to the group that goes with the passphrase in the settings. */
-  async choosePassphrase(): Promise<void> {
-    const passphraseKey = await passphraseKeyOf(this.settings);
-    const { pairings } = this.data;
-    const keyring = pairings.choose(passphraseKey);
-    // Late news of the old group must not be stored as the new one's.
-    pairings.suspend();
-    await this.voice.call({ type: "adopt", keyring });
-    pairings.choose(passphraseKey);
+  private readonly current = (): Settings => this.settings;
+  private readonly keyring = (): Keyring | null => this.engine.keyring;
+  private readonly accepted = (): Keyring | null =>
+    this.engine.keyring && { ...this.engine.keyring, broker: this.house.broker.inUse };
+
+  private lookAtBroker(): void {
+    void this.parts.apply(new Change(this.settings, this.settings), "MQTT");
   }
 
-  /** Ends any talk, says goodbye and saves. */
-  async stop(): Promise<void> {
-    this.system?.stop();
-    // First, so that they can still send what they like as they shut down.
-    await this.plugins.stop();
-    await this.admin.close();
-    await Promise.all([this.automation.stop(), this.mumble.stop(), this.network.stop()]);
-    this.web.stop();
-    this.site.stop();
-    // The light stays on for as long as the microphone may be open.
-    await Promise.all([this.voice.stop(), this.guests.endAll("the station stopped")]);
-    await this.panel.stop();
-    await Promise.all([this.securing, this.claimCode.settled]);
-    await this.data.close();
+  private listParts(): PartEntry[][] {
+    const { data, intercom, panel, guests, network, admin, plugins, system, web, options } = this;
+    // A solo station opens no port, and has neither a group nor plugins.
+    const isInGroup = (): boolean => !options.solo;
+    const hasBroker = (): boolean => this.settings["mqtt.url"] !== "" || Boolean(this.accepted()?.broker?.settings);
+    const browsers: Part = {
+      apply: (change) => change.restarts("network") && guests.endAll("the station's network settings changed"),
+      stop: () => guests.endAll("the station stopped"),
+    };
+    return [
+      [{ name: "storage", part: { start: () => data.watch(), stop: () => data.close() } }],
+      // It starts before the microphone and stops after it, so the light is on whenever that may be open.
+      [{ name: "panel", part: panelPart(panel, options.createBoard) }],
+      [
+        // A new name and channel are set before a new passphrase takes the station to another group.
+        { name: "dials", part: dialsPart(intercom, panel, data) },
+        { name: "voice", part: this.engine },
+        { name: "browsers", part: browsers },
+        { name: "house", isWanted: isInGroup, load: () => this.household },
+        { name: "page", isWanted: isInGroup, load: () => this.loadSite() },
+      ],
+      isInGroup() ? [{ name: "network", part: network }] : [],
+      [
+        { name: "announcer", part: this.automation },
+        { name: "Mumble", isWanted: () => this.settings["mumble.url"] !== "", load: () => this.loadMumble() },
+        { name: "MQTT", isWanted: () => isInGroup() && hasBroker(), load: () => this.loadMqtt() },
+      ],
+      [{ name: "administration", part: { stop: () => admin.close() } }],
+      // Plugins stop first, so that they can still send commands as they shut down.
+      [{ name: "plugins", isWanted: isInGroup, load: () => pluginsPart(plugins) }],
+      // Orders change settings, so they wait until every part that takes those up has started.
+      [{ name: "orders", isWanted: isInGroup, load: () => this.household.orders }],
+      [{ name: "certificate", isWanted: isInGroup, load: () => ({ start: () => web.startHttps(data) }) }],
+      system ? [{ name: "system", part: system }] : [],
+    ];
   }
 
-  private async run({ secretKey, rulings, peers }: Stored): Promise<void> {
-    const { settings, keyring, voice, intercom, options } = this;
-    const sound = options.onSound
-      ? "streamed"
-      : soundSetupOf({ ...settings, "audio.input": "none", "audio.output": "none" });
-    const setup = {
-      secretKey,
-      keyring,
-      settings: this.voiceSettings,
-      intent: intentOf(intercom.state),
-      rulings,
-      sound,
-      realTime: sound !== "streamed" && process.platform === "linux",
-    } as const;
-    voice.spawn();
-    const error = await voice.call({ type: "start", setup });
-    if (error) throw new Error(error);
-    const fault = options.onSound ? null : await voice.call({ type: "reopen", sound: soundSetupOf(settings) });
-    // An owner mends settings on the page, so that must come up. An installed station has no terminal to tell.
-    if (fault && !intercom.state.access.claimed && !this.system) throw new Error(fault);
-    intercom.report({ type: "fault", part: "sound", fault });
-    // Before anything can ask for a press.
-    this.panel.start();
-    this.panelStarted.resolve();
-    if (!options.solo) await this.network.start(peers);
-    const { id, name, channel } = intercom.state;
-    const { board, "audio.input": input, "audio.output": output } = settings;
-    options.logbook.log("info", "station started", {
-      id,
-      name,
-      channel,
-      board,
-      input,
-      output,
-      port: this.network.voicePort,
+  private async loadSite(): Promise<Part> {
+    const { intercom, panel, events, guests, admin, automation, plugins, system, web, data, options } = this;
+    return (await import("./site.ts")).sitePart({
+      ...{ intercom, panel, events, guests, admin, automation, plugins, system, web, data },
+      access: this.loaded.access,
+      claims: this.household.claims,
+      invited: this.household.invited,
+      rollout: this.household.rollout,
+      houseWifi: this.household.wifi,
+      house: this.house,
+      clock: this.platform.clock,
+      log: options.logbook.log,
+      settings: this.current,
     });
-    this.system?.start();
-    this.mumble.start();
-    if (options.solo) return;
-    await this.automation.start();
-    await this.plugins.reload();
-    this.securing = this.web.secureWith(
-      loadCertificate(this.data.file("certificate.json", CertificateFile), `holler-${id}.local`),
-    );
   }
 
-  private onKeyring(keyring: Keyring | null): void {
-    if (keyring && keyring.key === this.keyring?.key) this.guests.adopt(keyring);
-    else void this.guests.endAll("the station left its group");
-    this.keyring = keyring;
-    this.data.pairings.keep(keyring);
-    void this.automation.follow([]);
+  private async loadMumble(): Promise<Part> {
+    const { intercom, voice, platform, current: settings } = this;
+    this.mumble = new (await import("./mumble.ts")).StationMumble({
+      ...{ intercom, voice, platform, settings },
+      resolve: this.network.resolve,
+      certificateFile: this.data.mumbleCertificate,
+      certificate: this.options.solo?.certificate,
+    });
+    return this.mumble;
+  }
+
+  private async loadMqtt(): Promise<Part> {
+    const { intercom, network, admin, keyring, current: settings } = this;
+    return new (await import("./mqtt.ts")).StationMqtt({
+      ...{ intercom, network, keyring, settings },
+      accepted: this.accepted,
+      announcer: this.automation.announcer,
+      clock: this.platform.clock,
+      log: this.options.logbook.log,
+      askVoice: (request) => this.voice.call(request),
+      restart: () => admin.restart(),
+      losesIdentity: () => admin.losesIdentity,
+    });
   }
 
   private onVoiceEvent(event: ThreadEvent): void {
-    const { log } = this.options.logbook;
-    if (event.type === "talk-limit")
-      log("warn", "talk limit reached", { seconds: this.settings["audio.talk_limit_s"] });
-    if (event.type === "voice") void this.panelStarted.promise.then(() => this.intercom.report(event));
-    else if (isForIntercom(event)) this.intercom.report(event);
-    else if (event.type === "samples") this.options.onSound?.(event.samples);
-    else if (event.type === "keyring") this.onKeyring(event.keyring);
-    else if (event.type === "data") this.plugins.onData(event.from, event.letter);
+    const formerKey = this.engine.keyring?.key;
+    this.engine.onEvent(event);
+    if (event.type === "data") this.plugins.onData(event.from, event.letter);
+    else if (event.type === "house") this.house.exchange.receive(event.from, event.text);
     else if (event.type === "hook-missed") this.plugins.onMiss(event.descriptor);
     else if (event.type === "twin") this.admin.leaveIdentity();
     else if (event.type === "listening") this.network.voicePort = event.port;
-    else if (event.type === "stranger") log("warn", "a station has another passphrase", { address: event.address });
-    else if (event.type === "complexity")
-      log("info", "mixer changed its complexity", {
-        complexity: event.complexity,
-        load: Math.round(100 * event.share),
-      });
-    else if (event.type === "dropped") {
-      this.droppedPackets += event.count;
-      log("debug", "packets dropped", { count: event.count });
-    } else {
-      this.codec = `${event.version} (${event.build})`;
-      log("info", "codec loaded", { build: event.build, version: event.version });
-      if (!event.speex && this.settings["audio.enhance"])
-        log("info", "no gain control, noise suppression or echo cancelling", { missing: "libspeexdsp1" });
+    else if (event.type === "keyring") {
+      if (event.keyring && event.keyring.key === formerKey) this.guests.adopt(event.keyring);
+      else void this.guests.endAll("the station left its group");
+      // The keyring holds the broker that the group shares.
+      this.house.onKeyring();
+      this.lookAtBroker();
     }
   }
 }

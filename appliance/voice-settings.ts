@@ -1,6 +1,6 @@
+import type { VoiceSettings } from "../services/engine/voice/messages.ts";
 import type { State } from "../services/intercom/state.ts";
-import type { TrunkSettings } from "../services/trunk/keeper.ts";
-import type { VoiceSettings } from "../services/voice/messages.ts";
+import type { TrunkSettings } from "../services/lines/mumble/keeper.ts";
 import type { Settings } from "./settings/schema.ts";
 
 const TRUNK_BITRATE = 48_000;

@@ -1,11 +1,17 @@
 import { messageOf } from "../hal/errors.ts";
 import type { Log } from "../services/common/log.ts";
+import { ANY_HOST } from "../services/engine/link/udp.ts";
 import type { Intercom } from "../services/intercom/intercom.ts";
-import { ANY_HOST } from "../services/link/udp.ts";
-import { type Certificate, fingerprintOf } from "../services/storage/certificate.ts";
-import type { Greeting } from "../services/web/answers.ts";
-import { type ServerOptions, WebServer } from "../services/web/server.ts";
-import { HOTSPOT_ADDRESS } from "../services/wifi/network.ts";
+import type { Greeting } from "../services/interfaces/web/answers.ts";
+import { type ServerOptions, WebServer } from "../services/interfaces/web/server.ts";
+import {
+  type Certificate,
+  CertificateFile,
+  fingerprintOf,
+  loadCertificate,
+} from "../services/system/storage/certificate.ts";
+import type { DataDirectory } from "../services/system/storage/data-directory.ts";
+import { CAPTIVE_ADDRESS, HOTSPOT_ADDRESS } from "../services/system/wifi/network.ts";
 import type { Settings } from "./settings/schema.ts";
 
 export const HTTP_PORT = 80;
@@ -16,7 +22,6 @@ const MAX_PORT = 65_535;
 export interface WebOptions {
   readonly intercom: Intercom;
   readonly log: Log;
-  readonly fetch: ServerOptions["fetch"];
   settings(): Settings;
   /** A port has changed. */
   onMove(): void;
@@ -27,10 +32,13 @@ export class Web {
   /** The ports in use, which differ from the settings where those say 0 or auto. */
   port: number;
   https: Greeting["https"] = null;
+  securing = Promise.resolve();
   private readonly plain: WebServer;
   private readonly captive: WebServer;
   private secure: WebServer | null = null;
   private hosts: readonly string[] | null = null;
+  /** Null until there is a site to serve. */
+  private fetch: ServerOptions["fetch"] | null = null;
 
   constructor(private readonly options: WebOptions) {
     this.port = options.settings()["web.port"];
@@ -41,7 +49,17 @@ export class Web {
     this.captive = this.createServer("the hotspot's page", "hotspot", undefined, () => undefined);
   }
 
+  serve(fetch: ServerOptions["fetch"]): void {
+    this.fetch = fetch;
+    this.listen();
+  }
+
   /** Speech and plain HTTP do not wait for this, as a Pi takes seconds to make its first certificate. */
+  startHttps(data: Pick<DataDirectory, "file">): void {
+    const host = `holler-${this.options.intercom.state.id}.local`;
+    this.securing = this.secureWith(loadCertificate(data.file("certificate.json", CertificateFile), host));
+  }
+
   async secureWith(loading: Promise<Certificate>): Promise<void> {
     try {
       const certificate = await loading;
@@ -58,7 +76,7 @@ export class Web {
 
   listen(hosts = this.hosts): void {
     this.hosts = hosts;
-    if (!hosts) return;
+    if (!hosts || !this.fetch) return;
     const { "web.port": port, "web.https_port": wanted } = this.options.settings();
     const beside = port === 0 || port + HTTPS_OFFSET > MAX_PORT ? 0 : port + HTTPS_OFFSET;
     this.plain.listenOn(hosts, port);
@@ -68,7 +86,7 @@ export class Web {
   /** A phone looks for the set-up page on port 80, wherever the settings put the rest. */
   serveHotspot(open: boolean): void {
     const isServed = this.port === HTTP_PORT && this.hosts?.includes(ANY_HOST);
-    this.captive.listenOn(open && !isServed ? [HOTSPOT_ADDRESS] : [], HTTP_PORT);
+    this.captive.listenOn(open && !isServed ? [HOTSPOT_ADDRESS, CAPTIVE_ADDRESS] : [], HTTP_PORT);
   }
 
   stop(): void {
@@ -84,7 +102,7 @@ export class Web {
     tls: Certificate | undefined,
     note: ServerOptions["listening"],
   ): WebServer {
-    const { fetch, intercom, onMove } = this.options;
+    const { intercom, onMove } = this.options;
     const listening = (host: string, port: number): void => {
       note(host, port);
       onMove();
@@ -92,7 +110,7 @@ export class Web {
     return new WebServer({
       key,
       tls,
-      fetch,
+      fetch: async (request, server) => this.fetch?.(request, server),
       listening,
       report: (fault) => intercom.report({ type: "fault", part, fault }),
     });

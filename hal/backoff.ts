@@ -1,19 +1,19 @@
-// How every part that fails and is tried again spaces its tries.
+// Exponential back-off, shared by everything that retries.
 import { Alarm, type Clock } from "./clock.ts";
 
 export interface Pauses {
   readonly firstMs: number;
   readonly longestMs: number;
-  /** The share of a pause that chance may take off, so that a whole house does not come back at one moment. */
+  /** Jitter: the share of a pause that is randomly taken off, so that stations do not all retry at once. */
   readonly spread?: number;
 }
 
-/** Each failure after the first doubles it. */
+/** The pause doubles with each failure after the first, up to `longestMs`. */
 export function pauseAfter(failures: number, { firstMs, longestMs, spread = 0 }: Pauses): number {
   return Math.min(firstMs * 2 ** Math.max(0, failures - 1), longestMs) * (1 - spread * Math.random());
 }
 
-/** For a part that is given the time, and has no timer. */
+/** Back-off without a timer, for code that polls with the current time. */
 export class Backoff {
   private failures = 0;
   private dueAt = 0;
@@ -24,7 +24,7 @@ export class Backoff {
     return now >= this.dueAt;
   }
 
-  /** Returns the pause. Only a try that lasted counts as a success, so a part that opens and fails at once slows down too. */
+  /** Returns the pause. The count restarts only if the last try lasted longer than the longest pause. */
   fail(now: number): number {
     this.failures = now - this.dueAt > this.pauses.longestMs ? 1 : this.failures + 1;
     const pause = pauseAfter(this.failures, this.pauses);

@@ -1,4 +1,4 @@
-/** Monotonic time in milliseconds. Tests give one that they run themselves. */
+/** Monotonic time in milliseconds. Tests pass a simulated one. */
 export interface Clock {
   now(): number;
   /** Returns the function that cancels it. */
@@ -13,7 +13,7 @@ export const REAL_CLOCK: Clock = {
   },
 };
 
-/** One pending action. Setting it again moves it. */
+/** A one-shot timer. Setting it again replaces the pending time. */
 export class Alarm {
   private cancel: (() => void) | null = null;
 

@@ -8,6 +8,7 @@ const FUNCTIONS = {
   ioctl: { args: ["i32", "u64", "u64"], returns: "i32" },
   flock: { args: ["i32", "i32"], returns: "i32" },
   free: { args: ["ptr"], returns: "void" },
+  posix_fadvise: { args: ["i32", "i64", "i64", "i32"], returns: "i32" },
   ppoll: { args: ["ptr", "u64", "ptr", "ptr"], returns: "i32" },
   recv: { args: ["i32", "ptr", "u64", "i32"], returns: "i32" },
   sched_setscheduler: { args: ["i32", "i32", "ptr"], returns: "i32" },

@@ -16,10 +16,20 @@ export function setRealTime(on: boolean): void {
   libc().sched_setscheduler(0, policy, Int32Array.of(on ? PRIORITY : 0));
 }
 
-/** Holds real-time priority only while the thread keeps up. One that cannot would starve the display and the button. */
+function threadProcessorMs(): number {
+  const { user, system } = process.threadCpuUsage();
+  return (user + system) / 1000;
+}
+
+/**
+ * Holds real-time priority only while the thread keeps up. One that cannot would starve the display and the button.
+ * The load is the larger of two measures. The thread's CPU clock includes the runtime's and the kernel's work, such as
+ * receiving packets. The times given to `worked` include waiting for a core, once the priority has been given up.
+ */
 export class RealTime {
   private on = true;
   private busyMs = 0;
+  private processorMs = threadProcessorMs();
 
   constructor(
     private since: number,
@@ -31,8 +41,13 @@ export class RealTime {
   worked(from: number, to: number): void {
     this.busyMs += to - from;
     if (to - this.since < WINDOW_MS) return;
-    const on = this.busyMs / (to - this.since) < (this.on ? SHARES.giveUp : SHARES.takeBack);
+    const processorMs = threadProcessorMs();
+    const load = Math.max(this.busyMs, processorMs - this.processorMs) / (to - this.since);
+    const on = load < (this.on ? SHARES.giveUp : SHARES.takeBack);
     if (on !== this.on) this.set(on);
-    [this.on, this.since, this.busyMs] = [on, to, 0];
+    this.on = on;
+    this.since = to;
+    this.busyMs = 0;
+    this.processorMs = processorMs;
   }
 }

@@ -1,9 +1,9 @@
-// Tells systemd how the service is. Outside systemd it does nothing.
+// Sends systemd readiness and watchdog notifications. Outside systemd it does nothing.
 import { dlopen, type Library } from "bun:ffi";
 import { cString } from "./libc.ts";
 
 const FUNCTIONS = { sd_notify: { args: ["i32", "ptr"], returns: "i32" } } as const;
-/** A few may be missed before systemd acts. */
+/** Several for each watchdog period, so that a few can be missed without a restart. */
 const FEEDS_PER_PERIOD = 5;
 
 let library: Library<typeof FUNCTIONS> | undefined;

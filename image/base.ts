@@ -1,4 +1,4 @@
-// The slow part of the image: Debian, installed under emulation. It is cached.
+// Builds the image's Debian base system. This runs under emulation and is slow, so the result is cached.
 import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CACHE, folder, run, runEmulating } from "./run.ts";
@@ -6,7 +6,8 @@ import { CACHE, folder, run, runEmulating } from "./run.ts";
 const SUITE = "trixie";
 const INSTALLED = [
   ...["systemd", "systemd-sysv", "systemd-timesyncd", "udev", "dbus", "kmod", "e2fsprogs", "fdisk"],
-  ...["network-manager", "wpasupplicant", "dnsmasq-base", "iw", "iproute2", "wireless-regdb", "firmware-brcm80211"],
+  ...["network-manager", "wpasupplicant", "hostapd", "dnsmasq-base", "iw", "iproute2"],
+  ...["wireless-regdb", "firmware-brcm80211"],
   ...[
     "libasound2t64",
     "libopus0",
@@ -18,19 +19,19 @@ const INSTALLED = [
     "mawk",
   ],
 ];
-/** Only files are taken from these. Installing the kernel would build an initramfs, for 12 minutes under emulation. */
+/** Unpacked but not installed, like the kernel, whose install would spend 12 minutes building an initramfs. */
 const UNPACKED = ["raspi-firmware", "u-boot-rpi", "busybox-static"];
 const LEFT_OUT = ["man", "info", "locale", "lintian", "bash-completion", "zsh", "doc"].map(
   (name) => `/usr/share/${name}/*`,
 );
-/** So that an image is never far behind Debian's security fixes. */
+/** The cache expires after a week, so that an image is never far behind Debian's security fixes. */
 const KEPT_MS = 7 * 86_400_000;
 
 export interface Base {
   readonly root: string;
   /** The kernel and the packages of `UNPACKED`, in one tree. */
   readonly parts: string;
-  /** Their names and versions, a line each. */
+  /** The name and version of each package in `parts`, one to a line. */
   readonly partList: string;
 }
 
@@ -76,7 +77,7 @@ export async function baseSystem(fresh: boolean, report: (text: string) => void)
     await bootstrap(folder(work), report);
     for (const old of readdirSync(CACHE).filter((name) => name.startsWith("base-")))
       rmSync(join(CACHE, old), { recursive: true });
-    // It appears whole or not at all.
+    // Rename last, so that an interrupted build leaves no partial cache.
     renameSync(work, home);
   }
   return { root: join(home, "root"), parts: join(home, "parts"), partList: readFileSync(list, "utf8") };

@@ -3,6 +3,7 @@
 setenv record ${pxefile_addr_r}
 setexpr record_generation ${record} + 4
 setexpr record_tries ${record} + 8
+setexpr slot_script ${record} + 1000
 # U-Boot's own place for the kernel is too small for Debian's.
 setexpr kernel ${ramdisk_addr_r} + 1a00000
 setexpr kernel ${kernel} \& ffffffffffe00000
@@ -23,7 +24,13 @@ setenv start_slot '
   part uuid ${devtype} ${devnum}:${part} uuid
   load ${devtype} ${devnum}:${part} ${kernel} /boot/slot.env && env import -t ${kernel} ${filesize} slot_args
   setenv bootargs "${firmware_args} ${slot_args} root=PARTUUID=${uuid} rauc.slot=${slot}"
-  load ${devtype} ${devnum}:${part} ${kernel} /boot/kernel && load ${devtype} ${devnum}:${part} ${ramdisk_addr_r} /boot/initramfs && booti ${kernel} ${ramdisk_addr_r}:${filesize} ${fdt_addr}'
+  load ${devtype} ${devnum}:${part} ${kernel} /boot/kernel && load ${devtype} ${devnum}:${part} ${ramdisk_addr_r} /boot/initramfs && run start_kernel'
+# A slot may bring a script of its own, which can point ${tree} at a changed copy of the device tree.
+setenv start_kernel '
+  setenv initramfs_size ${filesize}; setenv tree ${fdt_addr}; setenv undo_slot_script true
+  load ${devtype} ${devnum}:${part} ${slot_script} /boot/slot.scr && source ${slot_script}
+  booti ${kernel} ${ramdisk_addr_r}:${initramfs_size} ${tree}
+  run undo_slot_script'
 
 setenv part 2; run read_record; setenv generation_a ${generation}
 setenv part 3; run read_record
@@ -49,4 +56,16 @@ for each in ${order}; do
   setenv part ${each}
   run start_slot
 done
+
+# Nothing starts. The green light flickers and blinks once, as the image's own `blink` would show it.
+fdt addr ${fdt_addr}
+if fdt get value light /config holler,light 0; then
+  fdt get value on /config holler,light 1
+  fdt get value off /config holler,light 2
+  setenv pulse 'gpio ${on} ${light}; sleep ${seconds}; gpio ${off} ${light}; sleep ${seconds}'
+  for round in 1 2 3; do
+    setenv seconds 0.05; run pulse pulse pulse pulse pulse; sleep 0.8
+    setenv seconds 0.3; run pulse; sleep 1.6
+  done
+fi
 reset

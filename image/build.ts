@@ -8,6 +8,7 @@ import { baseSystem } from "./base.ts";
 import { gatherBootFiles } from "./boot-partition.ts";
 import { buildBundle, SIGNING_FOLDER, signerIn } from "./bundle.ts";
 import { buildCard } from "./card.ts";
+import { addExtraFirmware, extraFirmwareIn } from "./firmware.ts";
 import { imagerManifest } from "./imager-manifest.ts";
 import { buildPackage } from "./package.ts";
 import { Progress } from "./progress.ts";
@@ -24,6 +25,8 @@ interface Options {
   readonly fresh?: boolean;
   /** Where the image will be downloaded from, for the manifest. */
   readonly url?: string;
+  /** A folder of firmware that Debian lacks. */
+  readonly firmware?: string;
 }
 
 async function sha256Of(path: string): Promise<string> {
@@ -34,7 +37,8 @@ async function compress(card: string, out: string, built: Date, url: string | un
   const [unpackedSha256] = await Promise.all([sha256Of(card), run(["xz", "--keep", "-T0", "-2", card])]);
   const image = join(out, `${basename(card)}.xz`);
   renameSync(`${card}.xz`, image);
-  const [{ size }, sha256] = [statSync(image), await sha256Of(image)];
+  const { size } = statSync(image);
+  const sha256 = await sha256Of(image);
   if (size > MAX_IMAGE_BYTES) throw new Error(`the image has ${size} bytes; the limit is ${MAX_IMAGE_BYTES}`);
   writeFileSync(`${image}.sha256`, `${sha256}  ${basename(image)}\n`);
   const home = url ?? Bun.pathToFileURL(join(DIST, basename(image))).href;
@@ -45,14 +49,15 @@ async function compress(card: string, out: string, built: Date, url: string | un
   writeFileSync(join(out, `${NAME}.rpi-imager-manifest`), `${JSON.stringify(manifest, null, 2)}\n`);
 }
 
-async function build(work: string, { fresh = false, url }: Options): Promise<void> {
-  const [progress, built, out] = [new Progress(6), new Date(), folder(work, "out")];
+async function build(work: string, { fresh = false, url, firmware }: Options): Promise<void> {
+  const extraFirmware = firmware === undefined ? new Map() : extraFirmwareIn(firmware);
+  const progress = new Progress(6);
+  const built = new Date();
+  const out = folder(work, "out");
   const release = `${version}+${built.toISOString().slice(0, 16).replace(/[-:]/g, "")}`;
-  const [deb, system, card] = [
-    join(out, `holler_${version}_arm64.deb`),
-    join(work, "system"),
-    join(work, `${NAME}.img`),
-  ];
+  const deb = join(out, `holler_${version}_arm64.deb`);
+  const system = join(work, "system");
+  const card = join(work, `${NAME}.img`);
   const signer = await signerIn(SIGNING_FOLDER);
 
   const base = await progress.step("Debian for arm64 (slow, and kept for a week)", (detail) =>
@@ -66,11 +71,12 @@ async function build(work: string, { fresh = false, url }: Options): Promise<voi
   await progress.step("The update", () => buildBundle(system, release, signer, join(out, `${NAME}.raucb`)));
   await progress.step("The card", async () => {
     await gatherBootFiles(base.parts, join(work, "boot"));
+    addExtraFirmware(extraFirmware, join(work, "boot"));
     await buildCard(join(work, "boot"), system, card);
   });
   await progress.step("Compressing", () => compress(card, out, built, url));
 
-  // Only a build that is whole replaces the one before.
+  // Move the results into dist/ last, so that a failed build leaves the previous one intact.
   for (const name of readdirSync(out).sort()) {
     renameSync(join(out, name), join(DIST, name));
     console.log(`${(statSync(join(DIST, name)).size / 1e6).toFixed(1).padStart(7)} MB  dist/${name}`);
@@ -79,7 +85,9 @@ async function build(work: string, { fresh = false, url }: Options): Promise<voi
 }
 
 try {
-  const { values } = parseArgs({ options: { fresh: { type: "boolean" }, url: { type: "string" } } });
+  const { values } = parseArgs({
+    options: { fresh: { type: "boolean" }, url: { type: "string" }, firmware: { type: "string" } },
+  });
   requireBuilder();
   process.umask(0o022);
   for (const name of readdirSync(folder(DIST)).filter((each) => each.startsWith(".work-")))

@@ -4,7 +4,7 @@ import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { run } from "./run.ts";
 
-/** As in the image's system.conf. It changes only with the card's layout. */
+/** Must match `compatible` in the image's RAUC system.conf. Change it only when the card's layout changes. */
 const COMPATIBLE = "holler-pi-1";
 
 /** Outside the project, so that it is never committed. */
@@ -19,7 +19,8 @@ export interface Signer {
 
 /** Makes the key if the folder has none. */
 export async function signerIn(folder: string): Promise<Signer> {
-  const [key, certificate] = [join(folder, "key.pem"), join(folder, "certificate.pem")];
+  const key = join(folder, "key.pem");
+  const certificate = join(folder, "certificate.pem");
   if (existsSync(key) !== existsSync(certificate))
     throw new Error(`${folder} must hold both key.pem and certificate.pem, or neither`);
   if (!existsSync(key)) {

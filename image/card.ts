@@ -5,7 +5,7 @@ import { CARD_MB, DISK_ID, MIB, PARTITIONS, RECORD_MB } from "./layout.ts";
 import { run } from "./run.ts";
 
 const SECTORS_PER_MB = MIB / 512;
-/** Format 1, generation 1, good. */
+/** Slot A's boot record, which U-Boot reads: format 1, generation 1, and marked as good. */
 const FIRST_RECORD = Buffer.from("HOL1\x01\0\0\0\xff\0\0\0", "latin1");
 
 function partitionTable(): string {
@@ -40,7 +40,7 @@ export async function buildCard(bootFiles: string, system: string, card: string)
   writeSync(descriptor, FIRST_RECORD, 0, FIRST_RECORD.length, (A.start - RECORD_MB) * MIB);
   closeSync(descriptor);
 
-  // The journal does not grow with the rest, so it gets its size now.
+  // Set the journal's size now, as it does not grow when the partition does at the first boot.
   const format = ["-t", "ext4", "-b", "4096", "-i", "65536", "-J", "size=32", "-L", "holler-data"];
   await run(["mke2fs", "-qF", ...format, "-E", `offset=${data.start * MIB},nodiscard`, card, `${data.size}M`]);
 }

@@ -1,9 +1,10 @@
 // Puts Debian's kernel into a root, with the modules that a Pi can use and an initramfs.
-import { cpSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { copyTree, folder, run } from "./run.ts";
+import { addBoardFirmware } from "./firmware.ts";
+import { compileScript, copyTree, folder, run } from "./run.ts";
 
-/** For hardware that a Pi lacks or a station does not use. What another module needs stays all the same. */
+/** Modules for hardware that a station does not use. They are removed, unless a kept module depends on them. */
 const UNWANTED = new RegExp(
   [
     "^kernel/fs/(?!autofs|ext4|fat|nls|squashfs)",
@@ -13,7 +14,9 @@ const UNWANTED = new RegExp(
     "^kernel/drivers/net/(can|dsa|wwan|wan|ethernet/(?!broadcom/genet))",
   ].join("|"),
 );
-/** What it takes to mount the root: from a Pi 3's or 4's card slot, or from an emulator's disk. */
+/** Loaded first: the watchdog, without which a Pi cannot reboot even after a panic, and then the green LED. */
+const FIRST = ["bcm2835_wdt", "leds-gpio", "ledtrig-pattern"];
+/** The modules needed to mount the root from a Pi 3's or 4's card slot, or from an emulator's disk. */
 const EARLY = ["fixed", "gpio-regulator", "bcm2835", "sdhci-iproc", "virtio_blk", "crc32c_generic", "ext4"];
 
 export function releaseOf(parts: string): string {
@@ -38,8 +41,9 @@ async function addInitramfs(parts: string, root: string, work: string): Promise<
   await copyTree(join(import.meta.dir, "initramfs"), tree);
   for (const name of ["dev", "proc", "sys", "root", "modules"]) folder(tree, name);
   cpSync(join(parts, "usr/bin/busybox"), join(folder(tree, "bin"), "busybox"));
+  cpSync(join(root, "usr/lib/holler-image/blink"), join(tree, "bin/blink"));
   const where = ["--config", "/dev/null", "--dirname", root, "--set-version", releaseOf(parts)];
-  const order = await run(["modprobe", ...where, "--show-depends", "--all", ...EARLY]);
+  const order = await run(["modprobe", ...where, "--show-depends", "--all", ...FIRST, ...EARLY]);
   const modules = new Set([...order.matchAll(/^insmod (\S+)/gm)].map(([, path]) => path));
   for (const [at, path] of [...modules].entries()) {
     const copy = join(tree, "modules", `${10 + at}-${basename(path)}`);
@@ -50,8 +54,19 @@ async function addInitramfs(parts: string, root: string, work: string): Promise<
   await run(archive, { cwd: tree, input: await run(["find", "."], { cwd: tree }) });
 }
 
+/** What U-Boot runs just before this slot's kernel. Unlike boot.scr, an update replaces it. */
+async function addSlotScript(root: string, work: string): Promise<void> {
+  const source = join(import.meta.dir, "slot-script");
+  const steps = readdirSync(source).sort();
+  const script = join(work, "slot.cmd");
+  writeFileSync(script, steps.map((name) => readFileSync(join(source, name), "utf8")).join("\n"));
+  await compileScript(script, join(root, "boot/slot.scr"));
+}
+
 export async function addKernel(parts: string, root: string, work: string): Promise<void> {
   cpSync(join(parts, `boot/vmlinuz-${releaseOf(parts)}`), join(root, "boot/kernel"));
   await addModules(parts, root);
+  addBoardFirmware(parts, root);
+  await addSlotScript(root, work);
   await addInitramfs(parts, root, work);
 }

@@ -1,14 +1,14 @@
 // Where everything is on the card, in MiB. An update cannot change it.
 export const MIB = 2 ** 20;
 export const SLOT_MB = 768;
-/** A card erases 4 MiB at a time. So each slot's record has that much to itself, just before the slot. */
+/** Each slot's boot record has a whole erase block of the card, 4 MiB, just before the slot. */
 export const RECORD_MB = 4;
 export const DISK_ID = "0x484f4c31";
 
 const BOOT = { start: 4, size: 120 };
 const A = { start: BOOT.start + BOOT.size + RECORD_MB, size: SLOT_MB };
 const B = { start: A.start + A.size + RECORD_MB, size: SLOT_MB };
-/** Just large enough for a spare superblock. It grows at the first boot. */
+/** The data partition: just large enough for a backup superblock. It grows to fill the card at the first boot. */
 const DATA = { start: B.start + B.size, size: 160 };
 
 export const PARTITIONS = { boot: BOOT, A, B, data: DATA };

@@ -5,8 +5,8 @@ import { dependencies, description, version } from "../package.json";
 import { CACHE, copyTree, folder, PROJECT, run } from "./run.ts";
 
 const SOURCES = ["appliance", "hal", "services", "docs", "examples", "package.json", "bunfig.toml", "tsconfig.json"];
-const UNITS = ["holler.service", "holler-helper.service"];
-/** Nothing reads these while a station runs. */
+const UNITS = ["holler.service", "holler-helper.service", "holler-card.service"];
+/** Source maps and type declarations are left out, as a running station never reads them. */
 const UNUSED = /\.(map|d\.[cm]?ts)$/;
 
 interface Lock {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 
-/** By the Debian package that has it. */
+/** Each Debian package that the build needs, with a program that shows it is installed. */
 const TOOLS = {
   mmdebstrap: "mmdebstrap",
   "arch-test": "arch-test",

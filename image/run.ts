@@ -18,7 +18,8 @@ export interface RunOptions {
 
 async function gather(stream: ReadableStream<Uint8Array>, onLine?: RunOptions["onLine"]): Promise<string> {
   const decoder = new TextDecoder();
-  let [text, told] = ["", 0];
+  let text = "";
+  let told = 0;
   for await (const chunk of stream) {
     text += decoder.decode(chunk, { stream: true });
     const end = text.lastIndexOf("\n") + 1;
@@ -28,7 +29,7 @@ async function gather(stream: ReadableStream<Uint8Array>, onLine?: RunOptions["o
   return text;
 }
 
-/** Resolves with standard output. A failure names the tool, and ends with its last words. */
+/** Resolves with standard output. On failure, throws with the command and the end of its output. */
 export async function run(command: readonly string[], { cwd, input = "", onLine }: RunOptions = {}): Promise<string> {
   const env = { ...process.env, LC_ALL: "C", PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
   const child = Bun.spawn([...command], { cwd, env, stdin: Buffer.from(input), stderr: "pipe" });
@@ -37,7 +38,7 @@ export async function run(command: readonly string[], { cwd, input = "", onLine 
   throw new Error(`${command.join(" ")}\nended with ${code}:\n${(output + errors).slice(-SHOWN_OUTPUT)}`);
 }
 
-/** The same, in a mount namespace in which arm64 programs run. */
+/** Like `run`, but in a mount namespace in which arm64 programs run under QEMU. */
 export function runEmulating(command: readonly string[], options?: RunOptions): Promise<string> {
   const register = `[ -e ${BINFMT}/register ] || mount -t binfmt_misc none ${BINFMT}
     [ -e ${BINFMT}/qemu-aarch64 ] || grep '^:' /usr/lib/binfmt.d/qemu-aarch64.conf >${BINFMT}/register
@@ -54,8 +55,13 @@ export function folder(...parts: readonly string[]): string {
   return path;
 }
 
-/** Lays one of the project's folders over another, with none of the checkout's owners and umask. */
+/** Copies a folder over another, owned by root and with standard modes, whatever the checkout has. */
 export async function copyTree(source: string, destination: string): Promise<void> {
   const script = 'tar -C "$1" --owner=0 --group=0 --mode=u=rwX,go=rX -c . | tar -C "$2" --no-overwrite-dir -xp';
   await run(["bash", "-o", "pipefail", "-c", script, "bash", source, folder(destination)]);
+}
+
+/** Gives a script the header that U-Boot asks for. */
+export async function compileScript(source: string, output: string): Promise<void> {
+  await run(["mkimage", "-A", "arm64", "-T", "script", "-C", "none", "-d", source, output]);
 }

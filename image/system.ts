@@ -2,12 +2,13 @@
 import { chmodSync, cpSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Base } from "./base.ts";
+import { addHats } from "./hats.ts";
 import { addKernel } from "./kernel.ts";
 import { SLOT_MB } from "./layout.ts";
 import { copyTree, folder, PROJECT, run, runEmulating } from "./run.ts";
 
 const MOUNT_POINTS = ["data", "boot/firmware", "var/lib/holler", "var/lib/holler-helper", "var/lib/NetworkManager"];
-/** The builder's, or the same in every station. */
+/** Removed, as they describe the build machine or would be identical on every station. */
 const IDENTIFYING = [
   "etc/hostname",
   "etc/resolv.conf",
@@ -16,7 +17,7 @@ const IDENTIFYING = [
   "etc/apt",
   "var/log",
 ];
-/** They offer a login, write to the root, or take time for hardware that is not there. */
+/** Units that offer a login, write to the read-only root, or wait for hardware that is not there. */
 const MASKED = [
   ...["getty@.service", "serial-getty@.service", "getty-static.service", "systemd-logind.service", "rescue.service"],
   ...["systemd-remount-fs.service", "systemd-machine-id-commit.service", "systemd-firstboot.service"],
@@ -37,20 +38,26 @@ export interface SystemPlan {
 
 async function install(root: string, deb: string): Promise<void> {
   cpSync(deb, join(root, "holler.deb"));
-  await runEmulating(["chroot", root, "sh", "-ec", "dpkg --install /holler.deb; systemctl enable holler-trial.timer"]);
+  await runEmulating([
+    "chroot",
+    root,
+    "sh",
+    "-ec",
+    "dpkg --install /holler.deb; systemctl enable holler-trial.timer holler-report.timer",
+  ]);
   rmSync(join(root, "holler.deb"));
 }
 
 function makeReadOnly(root: string): void {
   for (const path of IDENTIFYING) rmSync(join(root, path), { recursive: true, force: true });
   for (const path of [...MOUNT_POINTS, "var/log"]) folder(root, path);
-  // While it is empty, systemd makes one up in memory at each boot.
+  // With an empty machine-id, systemd generates one in memory at each boot.
   writeFileSync(join(root, "etc/machine-id"), "");
   symlinkSync("/etc/machine-id", join(root, "var/lib/dbus/machine-id"));
   symlinkSync("/run/holler-helper/hostname", join(root, "etc/hostname"));
   symlinkSync("/run/NetworkManager/resolv.conf", join(root, "etc/resolv.conf"));
   for (const unit of MASKED) symlinkSync("/dev/null", join(root, "etc/systemd/system", unit));
-  // None has work here, and one would run the script that Raspberry Pi Imager names on the kernel's command line.
+  // No generator is needed, and one would run the script that Imager names on the kernel's command line.
   rmSync(join(root, "usr/lib/systemd/system-generators"), { recursive: true });
 }
 
@@ -63,6 +70,7 @@ export async function buildSystem(plan: SystemPlan, work: string, output: string
   chmodSync(join(root, "etc/NetworkManager/system-connections/wired.nmconnection"), 0o600);
   await copyTree(join(PROJECT, "systemd/image"), join(root, "etc/systemd/system"));
   await Promise.all([install(root, plan.deb), addKernel(plan.base.parts, root, work)]);
+  await addHats(plan.base, root);
   cpSync(plan.certificate, join(root, "etc/rauc/keyring.pem"));
   writeFileSync(join(root, "usr/lib/holler-image/release"), `${plan.release}\n`);
   makeReadOnly(root);

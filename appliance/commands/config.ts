@@ -1,14 +1,65 @@
+import { statSync } from "node:fs";
+import { truthOf } from "../../services/common/text.ts";
 import { type Arguments, EXIT_BAD_INPUT, expectNoMore, UsageError } from "../arguments.ts";
-import { loadCard } from "../settings/load.ts";
+import { readBootDrive, wishesOf } from "../card/boot.ts";
+import type { MachineWishes } from "../card/findings.ts";
+import { printWishes } from "../card/print.ts";
+import { IMAGE_WEB_PORT } from "../installed/settings.ts";
+import { type Flags, loadCard, type Note } from "../settings/load.ts";
 import { printSettings, starterFile } from "../settings/print.ts";
+import { type Settings, withDefaults } from "../settings/schema.ts";
 
-function check({ words: [file, ...words], flags }: Arguments): number {
-  if (file === undefined) throw new UsageError("config check needs the name of a file");
+/** Stands in for the default name, whose four digits come from a board that this command cannot see. */
+const UNNAMED = "holler-XXXX";
+
+interface Checked {
+  /** Null if the file has an error. */
+  readonly settings: Settings | null;
+  readonly wishes: MachineWishes;
+  readonly notes: readonly Note[];
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    // Treat it as a file: reading that reports why it cannot be opened.
+    return false;
+  }
+}
+
+function checkFile(path: string, flags: Flags): Checked {
+  const { settings, machine, notes } = loadCard(path, undefined, flags);
+  return { settings, wishes: wishesOf(machine), notes };
+}
+
+/** The defaults are those of the image on a Pi, and not of this computer. */
+function checkFolder(path: string, flags: Flags): Checked {
+  const { given, wishes, notes, card } = readBootDrive(path, flags);
+  const settings = withDefaults({
+    name: wishes.hostname ?? UNNAMED,
+    board: "pi",
+    "web.port": IMAGE_WEB_PORT,
+    ...given,
+  });
+  const isEmpty = !card.values && notes.length === 0 && Object.keys(wishes).length === 0;
+  const empty: Note = {
+    severity: "warning",
+    where: path,
+    message: "there is no holler.toml here, and no file from Imager",
+  };
+  return { settings, wishes, notes: isEmpty ? [empty] : notes };
+}
+
+function check({ words: [path, ...words], flags: { "show-secrets": shown = "no", ...flags } }: Arguments): number {
+  if (path === undefined) throw new UsageError("config check needs the name of a file or a folder");
   expectNoMore("config check", { words });
-  const { settings, notes } = loadCard(file, undefined, flags);
+  const showsSecrets = truthOf(shown);
+  if (showsSecrets === undefined) throw new UsageError("--show-secrets takes no value");
+  const { settings, wishes, notes } = isFolder(path) ? checkFolder(path, flags) : checkFile(path, flags);
   for (const { severity, where, message } of notes) console.error(`${severity}: ${where}: ${message}`);
-  if (settings) console.log(printSettings(settings).trimEnd());
-  return settings ? 0 : EXIT_BAD_INPUT;
+  if (settings) console.log((printSettings(settings, showsSecrets) + printWishes(wishes, showsSecrets)).trimEnd());
+  return notes.some(({ severity }) => severity === "error") ? EXIT_BAD_INPUT : 0;
 }
 
 export async function config({ words: [action, ...words], flags }: Arguments): Promise<number> {

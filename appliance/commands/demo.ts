@@ -8,7 +8,7 @@ import { runShow } from "../demo/show.ts";
 export async function demo({ words, flags: { out = "holler-demo", serve, ...flags } }: Arguments): Promise<number> {
   expectNoMore("demo", { words, flags });
   if (serve !== undefined && serve !== "yes" && serve !== "no") throw new UsageError("--serve takes yes or no");
-  // A script that runs the demo waits for it to end.
+  // By default, keep serving only at a terminal: a script that runs the demo needs it to exit.
   const serves = serve === undefined ? process.stdout.isTTY : serve === "yes";
   const scratch = mkdtempSync(join(tmpdir(), "holler-"));
   process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));

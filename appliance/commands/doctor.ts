@@ -9,6 +9,7 @@ import {
   UsageError,
 } from "../arguments.ts";
 import { printed, STOP_THE_STATION, type Tell } from "../doctor/finding.ts";
+import { checkHat } from "../doctor/hat.ts";
 import { checkDataDirectory, checkPower } from "../doctor/machine.ts";
 import { checkNetwork } from "../doctor/network.ts";
 import { isHeldByStation, PanelCheck } from "../doctor/panel.ts";
@@ -33,7 +34,7 @@ async function checkHardware(settings: Settings, waitMs: number, tell: Tell): Pr
   }
   const board = createBoard(name, wiring);
   const panel = new PanelCheck(board, wiring, tell);
-  // A Pi would leave the lights on.
+  // Stop the board on a signal, as a Pi leaves its lights on when the process just exits.
   const interrupt = (): void => void board.stop().then(() => process.exit(EXIT_FAILED));
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, interrupt);
   try {
@@ -77,6 +78,8 @@ export async function doctor({ words, flags }: Arguments): Promise<number> {
     detail: existsSync(file.path) ? file.path : `the defaults, as there is no ${file.path}`,
   });
   tell({ verdict: "ok", part: "board", detail: [settings.board, machineModel()].filter(Boolean).join(", on a ") });
+  const hat = checkHat(settings.hat);
+  if (hat) tell(hat);
   tell(checkDataDirectory(dataDirectory));
   await checkHardware(settings, 1000 * waitS, tell);
   await checkNetwork(settings, tell);

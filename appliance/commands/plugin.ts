@@ -6,11 +6,11 @@ import { type Arguments, defaultDataDirectory, expectNoMore, UsageError } from "
 import { pluginFolderIn } from "../plugins.ts";
 
 const NAME = /^[A-Za-z0-9][\w-]{0,39}$/;
-/** For editors. A station needs none of it. */
+/** A tsconfig.json that lets an editor find the plugin API's types. The station does not read it. */
 const TYPES = {
   compilerOptions: {
     ...{ strict: true, noEmit: true, target: "ESNext", module: "Preserve" },
-    paths: { holler: [resolve(import.meta.dir, "../../services/plugins/api.ts")] },
+    paths: { holler: [resolve(import.meta.dir, "../../services/interfaces/plugins/api.ts")] },
   },
 };
 

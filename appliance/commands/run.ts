@@ -1,6 +1,8 @@
+import { join } from "node:path";
 import { type Arguments, defaultDataDirectory, EXIT_BAD_INPUT, expectNoMore } from "../arguments.ts";
 import { inForeground, standardLogbook } from "../foreground.ts";
 import { keepRunning } from "../keep-running.ts";
+import { finishOverwrite, JOURNAL } from "../password/overwrite.ts";
 import { settingsFileFor } from "../settings/file.ts";
 
 const WEAK_PASSPHRASE_LENGTH = 12;
@@ -9,6 +11,8 @@ export async function run({ words, flags }: Arguments): Promise<number> {
   expectNoMore("run", { words });
   const { config, "data-dir": dataDirectory = defaultDataDirectory(), ...overrides } = flags;
   const file = settingsFileFor(config, dataDirectory, overrides);
+  // If that fails, loading the file says what is wrong with it.
+  await finishOverwrite(join(dataDirectory, JOURNAL)).catch(() => undefined);
   const { settings, notes } = file.load();
   const logbook = standardLogbook(settings?.["log.level"] ?? "info");
   const { log } = logbook;

@@ -1,6 +1,6 @@
 import { join, resolve } from "node:path";
 import { messageOf } from "../../hal/errors.ts";
-import { HelperClient } from "../../services/helper/client.ts";
+import { HelperClient } from "../../services/system/helper/client.ts";
 import { type Arguments, expectNoMore } from "../arguments.ts";
 import { inForeground, standardLogbook } from "../foreground.ts";
 import { Paths } from "../installed/paths.ts";
@@ -12,20 +12,17 @@ import { type Keeping, keepRunning } from "../keep-running.ts";
 export function service({ words, flags: { root = "/", ...flags } }: Arguments): Promise<number> {
   expectNoMore("service", { words, flags });
   const paths = new Paths(resolve(root));
-  const [file, helper, logbook] = [
-    new InstalledSettings(paths),
-    new HelperClient(paths.socket),
-    standardLogbook("info"),
-  ];
+  const file = new InstalledSettings(paths);
+  const helper = new HelperClient(paths.socket);
+  const logbook = standardLogbook("info");
   return inForeground(logbook, async (surroundings, ended) => {
     const keeping: Keeping = {
       ...surroundings,
       file,
-      // So a card is another station in each board, and the same one again when it comes back.
-      dataDirectory: join(paths.stationState, "boards", paths.board),
-      // Any computer can write to that partition, so a card needs no SSH for them.
+      dataDirectory: paths.dataDirectory,
+      // Any computer can write to the boot partition, so plugins can be installed without SSH.
       morePlugins: join(paths.boot, "plugins"),
-      createSystem: (station) => new StationSystem(station, helper, file),
+      createSystem: (station) => new StationSystem(station, helper, file, paths),
       reload: () => file.prepare(),
       async onStarted(station): Promise<void> {
         await file.confirm();

@@ -1,10 +1,11 @@
 import { join } from "node:path";
 import { Logbook } from "../../services/common/log.ts";
 import { printable } from "../../services/common/text.ts";
-import { Transcript, warning } from "../../services/terminal/transcript.ts";
+import { Transcript, warning } from "../../services/interfaces/terminal/transcript.ts";
 import { type Arguments, EXIT_BAD_INPUT, EXIT_FAILED, UsageError } from "../arguments.ts";
 import { inForeground } from "../foreground.ts";
 import { keepRunning } from "../keep-running.ts";
+import { finishOverwrite, JOURNAL } from "../password/overwrite.ts";
 import type { Settings } from "../settings/schema.ts";
 import type { Station } from "../station.ts";
 import { linesOfNotes, TalkControls } from "../talk/controls.ts";
@@ -14,7 +15,7 @@ import { type Request, requestOf } from "../talk/request.ts";
 import { readCertificate, Server } from "../talk/server.ts";
 import { devices } from "./devices.ts";
 
-/** Whatever ends the terminal or the process ends the talk in good order. A stopped process could not show its microphone. */
+/** Quits cleanly when the terminal goes. Ignores Ctrl-Z, as a suspended process cannot show an open microphone. */
 function quitWithTerminal(quit: () => void): void {
   for (const signal of ["SIGHUP", "SIGQUIT"]) process.on(signal, quit);
   process.on("SIGTSTP", () => undefined);
@@ -40,7 +41,7 @@ async function converse(request: Request, settings: Settings, transcript: Transc
     display.configure(adapted);
     return adapted;
   };
-  // The message would be lost with the screen if it were printed first.
+  // Leave the full-screen view before printing the error, or the message would vanish with it.
   process.on("uncaughtException", (error) => {
     logbook.log("error", "the program failed", { cause: `${error.stack}` });
     void display.close().finally(() => {
@@ -75,6 +76,7 @@ async function converse(request: Request, settings: Settings, transcript: Transc
 export async function talk(given: Arguments): Promise<number> {
   const request = requestOf(given);
   if (request.listDevices) return devices({ words: [], flags: {} });
+  await finishOverwrite(join(request.dataDirectory, JOURNAL)).catch(() => undefined);
   const { settings, notes } = request.file.load();
   if (!settings) {
     for (const { where, message } of notes) console.error(printable(`holler: ${where}: ${message}`));

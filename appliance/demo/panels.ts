@@ -1,15 +1,15 @@
-// The part of the demo that people use: three real stations, whose microphones and speakers are the browser's.
+// The interactive part of the demo: three real stations that use the browser's microphone and speaker.
 import { randomBytes } from "node:crypto";
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { REAL_CLOCK } from "../../hal/clock.ts";
-import { isSameSecret } from "../../services/web/access/access.ts";
-import { Assets } from "../../services/web/assets.ts";
-import { hostFault, originFault, withSafetyHeaders } from "../../services/web/guard.ts";
-import { Live } from "../../services/web/live.ts";
-import { failure } from "../../services/web/route.ts";
-import { type Server, WebServer } from "../../services/web/server.ts";
-import type { Connection, Wire } from "../../services/web/socket.ts";
+import { failure } from "../../services/common/route.ts";
+import { isSameSecret } from "../../services/interfaces/web/access/access.ts";
+import { Assets } from "../../services/interfaces/web/assets.ts";
+import { hostFault, originFault, withSafetyHeaders } from "../../services/interfaces/web/guard.ts";
+import { Live } from "../../services/interfaces/web/live.ts";
+import { type Server, WebServer } from "../../services/interfaces/web/server.ts";
+import type { Connection, Wire } from "../../services/interfaces/web/socket.ts";
 import { boardFor } from "../hardware-settings.ts";
 import { keepRunning } from "../keep-running.ts";
 import { editToml } from "../settings/edit.ts";
@@ -34,7 +34,7 @@ async function openExhibit(
   const path = join(folder, "settings.toml");
   await mkdir(folder, { recursive: true });
   await writeFile(path, editToml("", new Map(Object.entries(given))));
-  // As flags, so that no page can take the demo off loopback.
+  // Passed as flags, which the web page cannot override, so that the demo stays on loopback.
   const fixed = Object.entries(onLoopback(others.map(({ station }) => station)));
   const file = new SettingsFile(path, Object.fromEntries(fixed.map(([key, value]) => [key, `${value}`])));
   const { settings, notes } = file.load();
@@ -65,9 +65,10 @@ function connect({ station, wires }: Exhibit, wire: Wire, identity: string): Con
   );
 }
 
-/** Returns the link. Its key is the stations' token, and stays in the part that a browser sends to no server. */
+/** Returns the page's URL. The stations' token is in its fragment, which a browser does not send to a server. */
 export async function servePanels(scratch: string): Promise<string> {
-  const [key, passphrase] = [randomBytes(18).toString("base64url"), crypto.randomUUID()];
+  const key = randomBytes(18).toString("base64url");
+  const passphrase = crypto.randomUUID();
   const exhibits: Exhibit[] = [];
   for (const name of NAMES) {
     exhibits.push(

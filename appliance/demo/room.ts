@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { SAMPLE_RATE } from "../../hal/audio/device.ts";
 import { encodeWav } from "../../hal/audio/wav-file.ts";
 import { VirtualBoard } from "../../hal/boards/virtual.ts";
-import type { Speaker } from "../../services/audio/listener.ts";
 import { Logbook } from "../../services/common/log.ts";
+import type { Speaker } from "../../services/engine/audio/listener.ts";
 import { wiringOf } from "../hardware-settings.ts";
 import { SettingsFile } from "../settings/file.ts";
 import { type Settings, withDefaults } from "../settings/schema.ts";
@@ -22,7 +22,7 @@ export interface Room {
   readonly board: VirtualBoard;
   readonly station: Station;
   readonly recording: string;
-  /** Who came out of its speaker, by id, since the map was last cleared. */
+  /** The talkers that it has played since the map was last cleared, by id. */
   readonly heard: Map<string, Speaker>;
 }
 
@@ -61,7 +61,8 @@ export async function openRoom(
   others: readonly Room[],
 ): Promise<Room> {
   const file = `${name.toLowerCase()}.wav`;
-  const [microphone, recording] = [join(house.scratch, file), join(house.out, file)];
+  const microphone = join(house.scratch, file);
+  const recording = join(house.out, file);
   await Bun.write(microphone, encodeWav(clip));
   const settings = withDefaults({
     ...onLoopback(others.map(({ station }) => station)),
@@ -80,7 +81,7 @@ export async function openRoom(
     file: new SettingsFile(join(dataDirectory, "settings.toml"), {}, true),
     dataDirectory,
     createBoard: () => board,
-    // It has no token and no owner, so nobody can ask for one.
+    // Never called: with no token and no password, nobody can request a restart.
     onRestart: () => undefined,
   });
   const heard = new Map<string, Speaker>();

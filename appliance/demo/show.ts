@@ -1,4 +1,4 @@
-// The part of the demo that runs by itself, and tells in the terminal who heard what.
+// The scripted part of the demo, which prints who heard what.
 import { mkdir } from "node:fs/promises";
 import { resolve } from "node:path";
 import type { State } from "../../services/intercom/state.ts";

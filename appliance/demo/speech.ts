@@ -38,7 +38,8 @@ const PEAK = 0.5;
 
 function resonator(bandwidthHz: number): (input: number, centreHz: number) => number {
   const radius = Math.exp((-Math.PI * bandwidthHz) / SAMPLE_RATE);
-  let [last, beforeLast] = [0, 0];
+  let last = 0;
+  let beforeLast = 0;
   return (input, centreHz) => {
     const feedback = 2 * radius * Math.cos((2 * Math.PI * centreHz) / SAMPLE_RATE);
     [last, beforeLast] = [(1 - feedback + radius ** 2) * input + feedback * last - radius ** 2 * beforeLast, last];
@@ -51,7 +52,8 @@ export function speak(sounds: readonly Sound[], pitchHz: number): Float32Array {
   const targets = sounds.flatMap(([ms, ...target]) => new Array<number[]>((ms * SAMPLE_RATE) / 1000).fill(target));
   const formants = BANDWIDTHS_HZ.map(resonator);
   const current = [...targets[0].slice(0, 3), 0, 0];
-  let [phase, noise] = [0, 1];
+  let phase = 0;
+  let noise = 1;
   const samples = Float32Array.from(targets, (target, index) => {
     for (const [part, value] of target.entries())
       current[part] += ((value - current[part]) * 1000) / GLIDE_MS / SAMPLE_RATE;

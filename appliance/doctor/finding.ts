@@ -18,7 +18,7 @@ export function printed({ verdict, part, detail, mend }: Finding): string {
   return mend ? `${line}\n${" ".repeat(INDENT)}→ ${mend}` : line;
 }
 
-/** A fault gives its cause, and after a semicolon what to do. `otherwise` is for one that does not. */
+/** Splits a fault of the form "cause; advice" into a finding. `otherwise` is the advice if it has none. */
 export function failure(part: string, fault: string, otherwise: string): Finding {
   const [detail, ...advice] = fault.split("; ");
   const own = sentence(advice.join("; "));

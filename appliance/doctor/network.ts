@@ -1,16 +1,17 @@
 import { messageOf } from "../../hal/errors.ts";
 import { type LocalInterface, localInterfaces, zonedAddressOf } from "../../hal/network/interfaces.ts";
-import { Mdns } from "../../services/discovery/mdns.ts";
-import { hostFor } from "../../services/link/address.ts";
-import { ANY_HOST, openUdp } from "../../services/link/udp.ts";
-import { WebServer } from "../../services/web/server.ts";
+import { ANY_HOST, openUdp } from "../../services/engine/link/udp.ts";
+import { WebServer } from "../../services/interfaces/web/server.ts";
+import { hostFor } from "../../services/protocol/address.ts";
+import { Mdns } from "../../services/system/discovery/mdns.ts";
 import type { Settings } from "../settings/schema.ts";
 import { type Finding, failure, type Tell } from "./finding.ts";
 
 const SEARCH_MS = 2500;
 
 async function checkVoicePort(host: string, settings: Settings): Promise<Finding> {
-  const [part, port] = ["voice port", settings["network.port"]];
+  const part = "voice port";
+  const port = settings["network.port"];
   try {
     (await openUdp({ host, port, interfaceName: settings["network.interface"] }, () => undefined)).close();
     return { verdict: "ok", part, detail: `UDP port ${port} is free` };
@@ -45,10 +46,8 @@ async function search(interfaces: readonly LocalInterface[], settings: Settings)
   mdns.publish(interfaces, null);
   await Bun.sleep(SEARCH_MS);
   mdns.stop();
-  const [fault, mend] = [
-    faults.find(Boolean),
-    "If others are on, let multicast through the router, or list one in network.peers.",
-  ];
+  const fault = faults.find(Boolean);
+  const mend = "If others are on, let multicast through the router, or list one in network.peers.";
   if (fault) return failure(part, fault, mend);
   if (found.size === 0) return { verdict: "warn", part, detail: "no station answers by mDNS", mend };
   return { verdict: "ok", part, detail: `stations answer at ${[...found].sort().join(", ")}` };

@@ -1,19 +1,19 @@
 import { type Board, type BoardEvent, ON_AIR_LIGHT } from "../../hal/board.ts";
 import type { Wiring } from "../../hal/boards/wiring.ts";
 import { findChip, holderOf } from "../../hal/gpio/chip.ts";
-import { Canvas } from "../../services/panel/canvas.ts";
-import { drawMessage } from "../../services/panel/screens.ts";
+import { Canvas } from "../../services/interfaces/panel/canvas.ts";
+import { drawMessage } from "../../services/interfaces/panel/screens.ts";
 import { failure, type Tell } from "./finding.ts";
 
 /** Long enough for the display to answer, and for a button to count as held. */
 const SETTLE_MS = 1200;
 const TEST_DETENTS = 4;
-/** The knob has come to rest after this long. */
+/** A turn is over once the knob has been still for this long. */
 const STILL_MS = 1500;
 
-function placesOf({ button, knob, knobSwitch, statusLight, onAirLight, relay }: Wiring): [string, number[]][] {
+function placesOf({ button, knob, knobSwitch, statusLight, onAirLight, pixels, relay }: Wiring): [string, number[]][] {
   const places: [string, readonly (number | null | undefined)[]][] = [
-    [ON_AIR_LIGHT, [onAirLight]],
+    [ON_AIR_LIGHT, [onAirLight, pixels?.data, pixels?.clock]],
     ["status light", [statusLight]],
     ["button", [button?.line]],
     ["knob", knob?.lines ?? []],
@@ -30,7 +30,7 @@ function knobAdvice(detents: number): string | null {
   return detents === 2 * TEST_DETENTS ? 'Set knob.type = "full".' : "Check the wires to A, B and ground.";
 }
 
-/** A running station's pins cannot be taken from it, but its display could be drawn over. */
+/** Whether a station holds the on-air pin. Its pins are locked, but the doctor could draw over its display. */
 export function isHeldByStation({ chip, onAirLight }: Wiring): boolean {
   try {
     return holderOf(findChip(chip), onAirLight).startsWith("holler ");
@@ -75,7 +75,7 @@ export class PanelCheck {
     else tell({ verdict: "ok", part: "display", detail: `it answers on I2C bus ${bus}, and is driven as an ${type}` });
   }
 
-  /** Only a hand can show that a contact is wired, since an open one looks like none at all. */
+  /** Asks the user to work each control, since an open contact cannot be told from one that is not wired. */
   async checkControls(waitMs: number, ask: (question: string) => void): Promise<void> {
     const checks = [
       ["button", "Press the button", "button"],
@@ -83,7 +83,7 @@ export class PanelCheck {
       ["knob", `Turn the knob ${TEST_DETENTS} detents clockwise`, "turn"],
     ] as const;
     for (const [part, question, type] of checks) {
-      // A part that opened has reported no fault, and one that is not fitted has reported nothing.
+      // Test only parts that opened: their fault is null, and that of a part which is not fitted is undefined.
       if (this.faults.get(part) !== null) continue;
       ask(question);
       this.show("Self-check", question);

@@ -1,20 +1,20 @@
 import { randomBytes } from "node:crypto";
 import { FRAME_MS, FRAME_SAMPLES } from "../../hal/audio/device.ts";
 import { TONE } from "../../hal/audio/generated.ts";
-import { formatFor } from "../../services/audio/loss/format.ts";
-import type { Opus } from "../../services/audio/opus.ts";
-import { loadOpus } from "../../services/audio/opus-load.ts";
-import { Enhancer } from "../../services/enhance/enhancer.ts";
-import { loadSpeex, type Speex } from "../../services/enhance/speex.ts";
-import { encrypt, TAG_BYTES } from "../../services/link/cipher.ts";
-import { MAX_SHARE } from "../../services/mixer/governor.ts";
+import { formatFor } from "../../services/engine/audio/loss/format.ts";
+import type { Opus } from "../../services/engine/audio/opus.ts";
+import { loadOpus } from "../../services/engine/audio/opus-load.ts";
+import { Enhancer } from "../../services/engine/enhance/enhancer.ts";
+import { loadSpeex, type Speex } from "../../services/engine/enhance/speex.ts";
+import { MAX_SHARE } from "../../services/engine/mixer/governor.ts";
+import { encrypt, TAG_BYTES } from "../../services/protocol/cipher.ts";
 import type { Settings } from "../settings/schema.ts";
 import type { Tell } from "./finding.ts";
 
 const TALKERS = 4;
 const ROUNDS = 150;
 
-/** The usual share of a frame's time that `work` takes, in whole percent. */
+/** The median time that `work` takes, as a percentage of one frame's duration. */
 function percentFor(work: (frame: Float32Array) => void): number {
   const frame = new Float32Array(FRAME_SAMPLES);
   const times = Array.from({ length: ROUNDS }, (_, round) => {
@@ -26,11 +26,12 @@ function percentFor(work: (frame: Float32Array) => void): number {
   return Math.ceil((100 * times.sort((a, b) => a - b)[ROUNDS >> 1]) / FRAME_MS);
 }
 
-/** The codec and the sealing. Sending is left out, as there is nobody to send to. */
+/** The load of mixing: encoding, decoding and encryption. Sending is left out, as there is nobody to send to. */
 function mixingPercent(opus: Opus, stations: number, bitrate: number): number {
   const encoders = Array.from({ length: TALKERS + 1 }, () => opus.encoder(bitrate));
   const decoders = Array.from({ length: TALKERS }, () => opus.decoder());
-  const [key, { framesPerPacket }] = [randomBytes(32), formatFor(bitrate, stations, 0)];
+  const key = randomBytes(32);
+  const { framesPerPacket } = formatFor(bitrate, stations, 0);
   const packet = Buffer.alloc((framesPerPacket * bitrate * FRAME_MS) / 8000);
   const sealed = Buffer.alloc(packet.length + TAG_BYTES);
   let counter = 0;
@@ -45,7 +46,8 @@ function mixingPercent(opus: Opus, stations: number, bitrate: number): number {
 
 function talkingPercent(opus: Opus, speex: Speex | null, settings: Settings): number {
   const enhancer = settings["audio.enhance"] ? new Enhancer(speex, settings["audio.duplex"] === "full") : null;
-  const [encoder, decoder] = [opus.encoder(settings["audio.bitrate"]), opus.decoder()];
+  const encoder = opus.encoder(settings["audio.bitrate"]);
+  const decoder = opus.decoder();
   const percent = percentFor((frame) => {
     enhancer?.notePlayed(frame);
     enhancer?.enhance(frame, true);
@@ -57,7 +59,9 @@ function talkingPercent(opus: Opus, speex: Speex | null, settings: Settings): nu
 
 /** Times the audio thread's worst case: it mixes for a full group, and talks and listens too. */
 export async function checkProcessor(settings: Settings, tell: Tell): Promise<void> {
-  const [opus, speex, stations] = [await loadOpus(), loadSpeex(), settings["group.max_stations"]];
+  const opus = await loadOpus();
+  const speex = loadSpeex();
+  const stations = settings["group.max_stations"];
   if (!speex && settings["audio.enhance"]) {
     const detail = "there is no gain control, noise suppression or echo cancelling";
     tell({ verdict: "warn", part: "enhancing", detail, mend: "Install libspeexdsp1." });

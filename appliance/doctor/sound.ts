@@ -1,26 +1,21 @@
 import { chooseCard, usableCards } from "../../hal/audio/alsa/card-picker.ts";
 import { INPUT_FORMS, isSoundCard, parseDeviceName } from "../../hal/audio/device-name.ts";
 import { messageOf } from "../../hal/errors.ts";
-import { SelfTest } from "../../services/audio/self-test.ts";
-import type { SelfTestResult } from "../../services/audio/tone-probe.ts";
-import { openSound } from "../../services/voice/sound.ts";
-import type { SoundSetup } from "../../services/voice/thread-messages.ts";
+import { SelfTest } from "../../services/engine/audio/self-test.ts";
+import type { SelfTestResult } from "../../services/engine/audio/tone-probe.ts";
+import { openSound } from "../../services/engine/voice/sound.ts";
+import type { SoundSetup } from "../../services/engine/voice/thread-messages.ts";
 import { type Finding, failure, type Tell } from "./finding.ts";
 
 const STEP_MS = 2;
-/** From a speaker in the same case. Speech from across the room would then be lost in noise. */
+/** A test tone from the station's own speaker below this level means that distant speech would be lost in noise. */
 const FAINT = 0.003;
 const CLIPPING = 0.9;
 
+const PLUG_IT_IN = "Plug it in, or on a Pi enable its overlay in config.txt; holler devices lists the choices for";
 const PARTS = {
-  input: [
-    "microphone",
-    "Plug it in, or on a Pi enable its overlay in config.txt; holler devices lists the choices for audio.input.",
-  ],
-  output: [
-    "speaker",
-    "Plug it in, or on a Pi enable its overlay in config.txt; holler devices lists the choices for audio.output.",
-  ],
+  input: ["microphone", `${PLUG_IT_IN} audio.input.`],
+  output: ["speaker", `${PLUG_IT_IN} audio.output.`],
   amplifier: ["amplifier", 'Move amplifier.pin, or set it to "none".'],
 } as const;
 
@@ -29,7 +24,8 @@ function isLive(device: string): boolean {
 }
 
 function described(key: "input" | "output", name: string): string {
-  const [device, said] = [parseDeviceName(name, INPUT_FORMS), `audio.${key} is ${name}`];
+  const device = parseDeviceName(name, INPUT_FORMS);
+  const said = `audio.${key} is ${name}`;
   if (device?.kind !== "auto" && device?.kind !== "card") return said;
   const card = chooseCard(usableCards(), key === "input" ? "capture" : "playback", device.target || null);
   return `${said}, which is "${card.name}"`;
@@ -61,7 +57,7 @@ export async function checkSound(setup: SoundSetup, tell: Tell): Promise<void> {
   let dropouts = false;
   let sound: Awaited<ReturnType<typeof openSound>>;
   try {
-    // A recording would be overwritten.
+    // Do not open a WAV output, as that would overwrite the recording.
     sound = await openSound({ ...setup, output: isLive(setup.output) ? setup.output : "none" }, (event) => {
       if (event.type === "dropouts") dropouts = true;
       else if (event.fault) faults.set(event.part, event.fault);
@@ -80,7 +76,8 @@ export async function checkSound(setup: SoundSetup, tell: Tell): Promise<void> {
   await output.close();
 
   for (const key of ["input", "output", "amplifier"] as const) {
-    const [[part, mend], fault] = [PARTS[key], faults.get(key)];
+    const [part, mend] = PARTS[key];
+    const fault = faults.get(key);
     if (fault) tell(failure(part, fault, mend));
     else if (key !== "amplifier")
       tell({ verdict: isLive(setup[key]) ? "ok" : "skip", part, detail: described(key, setup[key]) });

@@ -1,9 +1,11 @@
 // The files that people put on the boot partition. The station and the helper each take their part of holler.toml.
 import { createHash } from "node:crypto";
-import { existsSync, statSync } from "node:fs";
-import { join } from "node:path";
 import { messageOf } from "../../hal/errors.ts";
-import { type Loaded, loadCard, type Note, readBounded } from "../settings/load.ts";
+import { findFile, readFile } from "../card/files.ts";
+import type { CardNote } from "../card/findings.ts";
+import { readableLineIn } from "../password/hide.ts";
+import type { Flags, Loaded, Note } from "../settings/load.ts";
+import { loadCardInPart, type Salvaged } from "../settings/partial.ts";
 
 export const CARD_FILE = "holler.toml";
 /** Only someone with SSH can change the card while it runs. */
@@ -12,10 +14,14 @@ export const CARD_LOOK_MS = 5000;
 export interface Card {
   /** Changes with the content. */
   readonly digest: string;
-  /** Null if the file is missing, or has an error. */
+  /** What is right in it. Null if the file is missing, or cannot be read at all. */
   readonly values: Pick<Loaded, "given" | "machine"> | null;
   /** The first thing that is wrong. */
   readonly fault: string | null;
+  readonly notes: readonly CardNote[];
+  readonly hasErrors: boolean;
+  /** The first line on which the owner's password can be read. */
+  readonly readableLine: number | undefined;
 }
 
 export function digestOf(...contents: readonly (string | Uint8Array)[]): string {
@@ -27,12 +33,18 @@ export function faultOf({ where, message }: Note): string {
   return [/line \d+$/.exec(where)?.[0], message].filter(Boolean).join(": ");
 }
 
-/** Windows hides the ending that Notepad adds. Of the two names, the one that was saved later counts. */
+/** The first problem, and how many follow it. */
+export function firstProblem(notes: readonly CardNote[]): string | null {
+  const problems = notes.filter(({ isProblem }) => isProblem);
+  const first = problems.find(({ severity }) => severity === "error") ?? problems.at(0);
+  if (!first) return null;
+  return faultOf(first) + (problems.length > 1 ? ` (and ${problems.length - 1} more)` : "");
+}
+
 function contentIn(boot: string): Uint8Array | string | null {
-  const present = [CARD_FILE, `${CARD_FILE}.txt`].map((name) => join(boot, name)).filter(existsSync);
   try {
-    const [path] = present.sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
-    return path ? readBounded(path) : null;
+    const name = findFile(boot, CARD_FILE);
+    return name ? readFile(boot, name) : null;
   } catch (error) {
     return messageOf(error);
   }
@@ -42,14 +54,28 @@ export function cardDigest(boot: string): string {
   return digestOf(contentIn(boot) ?? "");
 }
 
-export function readCard(boot: string): Card {
+function loadedFrom(content: Uint8Array | string | null, flags: Flags): Salvaged {
+  const loaded = loadCardInPart(CARD_FILE, content instanceof Uint8Array ? content : new Uint8Array(), flags);
+  if (typeof content !== "string") return loaded;
+  return { ...loaded, isUsable: false, notes: [{ severity: "error", where: CARD_FILE, message: content }] };
+}
+
+export function readCard(boot: string, flags: Flags = {}): Card {
   const content = contentIn(boot);
-  const digest = digestOf(content ?? "");
-  if (!(content instanceof Uint8Array)) return { digest, values: null, fault: content };
-  const loaded = loadCard(CARD_FILE, content);
+  const loaded = loadedFrom(content, flags);
   // Nobody reads an appliance's log, so a key with a typing error is shown too.
-  const note =
-    loaded.notes.find(({ severity }) => severity === "error") ??
-    loaded.notes.find(({ message }) => message.startsWith("unknown key"));
-  return { digest, values: loaded.settings && loaded, fault: note ? faultOf(note) : null };
+  const notes = loaded.notes.map((note) => ({
+    ...note,
+    file: CARD_FILE,
+    isProblem: note.severity === "error" || /^unknown key|holds the mask/.test(note.message),
+  }));
+  const isThere = content !== null || Object.keys(flags).length > 0;
+  return {
+    digest: digestOf(content ?? ""),
+    values: isThere && loaded.isUsable ? loaded : null,
+    fault: firstProblem(notes),
+    notes,
+    hasErrors: notes.some(({ severity }) => severity === "error"),
+    readableLine: content instanceof Uint8Array ? readableLineIn(content) : undefined,
+  };
 }

@@ -6,18 +6,20 @@ import { messageOf } from "../../hal/errors.ts";
 import type { RunProgram } from "../../hal/program.ts";
 import type { Log } from "../../services/common/log.ts";
 import { randomCode } from "../../services/common/random.ts";
-import type { Powers } from "../../services/helper/server.ts";
-import type { HelperView } from "../../services/helper/view.ts";
-import { StoredFile, type StoreOptions } from "../../services/storage/stored-file.ts";
-import type { Slots } from "../../services/update/slots.ts";
-import { UpdateFile, Updater } from "../../services/update/updater.ts";
-import { WifiKeeper } from "../../services/wifi/keeper.ts";
-import { WifiFile } from "../../services/wifi/known-networks.ts";
-import type { Hotspot } from "../../services/wifi/network.ts";
-import type { Radio } from "../../services/wifi/radio.ts";
+import type { Hotspot } from "../../services/intercom/state.ts";
+import type { Powers } from "../../services/system/helper/server.ts";
+import type { HelperView, Stage } from "../../services/system/helper/view.ts";
+import { StoredFile, type StoreOptions } from "../../services/system/storage/stored-file.ts";
+import type { Slots } from "../../services/system/update/slots.ts";
+import { UpdateFile, Updater } from "../../services/system/update/updater.ts";
+import { Ethernet, EthernetFile } from "../../services/system/wifi/ethernet.ts";
+import { WifiKeeper } from "../../services/system/wifi/keeper.ts";
+import { WifiFile } from "../../services/system/wifi/known-networks.ts";
+import type { Radio } from "../../services/system/wifi/radio.ts";
 import { CARD_LOOK_MS } from "./card.ts";
 import { Machine, MachineFile } from "./machine.ts";
 import type { Paths } from "./paths.ts";
+import { adapterFaults } from "./wifi-firmware.ts";
 
 /** 54 bits, as someone who records the phone's joining can guess offline, and the home's password follows it. */
 const PASSWORD_LENGTH = 12;
@@ -42,6 +44,7 @@ export interface HelperOptions {
 
 export class Helper implements Powers {
   wifi: WifiKeeper | null = null;
+  ethernet: Ethernet | null = null;
   updater: Updater | null = null;
   private machine: Machine | null = null;
   private readonly hotspot: Hotspot;
@@ -64,11 +67,21 @@ export class Helper implements Powers {
     const networks = await this.file("wifi.json", WifiFile, { spare: true, unattended: true });
     const wifi = new WifiKeeper({ radio, clock, log, hotspot, onChange, file: networks });
     this.wifi = wifi;
-    this.machine = new Machine({ paths, run, wifi, file: await this.file("machine.json", MachineFile) });
+    const folder = join(paths.root, "run/NetworkManager/system-connections");
+    const ethernet = new Ethernet({
+      folder,
+      run,
+      clock,
+      onChange,
+      file: await this.file("ethernet.json", EthernetFile),
+    });
+    this.ethernet = ethernet;
+    this.machine = new Machine({ paths, run, wifi, ethernet, file: await this.file("machine.json", MachineFile) });
     await this.followCard();
     this.updater = await Updater.start({
       ...{ slots, release, clock, log, onChange },
       file: await this.file("update.json", UpdateFile),
+      boot: paths.read("proc/sys/kernel/random/boot_id"),
       bundle: join(paths.helperState, "update.raucb"),
       reboot: () => this.reboot(),
     });
@@ -79,12 +92,22 @@ export class Helper implements Powers {
   }
 
   view(): HelperView {
-    const { wifi, updater, machine } = this;
-    const faults = { ...this.faults, ...this.wifiFaults(), update: updater?.fault, Imager: machine?.fault };
+    const { wifi, ethernet, updater, machine } = this;
+    this.faults.HAT = this.options.paths.read("run/holler-hat/problem");
+    const faults = {
+      ...machine?.faults,
+      ...this.faults,
+      ...this.wifiFaults(),
+      Ethernet: ethernet?.fault,
+      update: updater?.fault,
+    };
     return {
       wifi: wifi?.view ?? null,
       update: updater?.view ?? null,
+      ethernet: ethernet?.view,
+      notes: machine?.notes.map(({ where, message }) => ({ where, message })),
       hotspot: wifi?.view.mode === "hotspot" ? this.hotspot : null,
+      rescueName: wifi?.rescueName,
       faults: Object.fromEntries(Object.entries(faults).flatMap(([part, fault]) => (fault ? [[part, fault]] : []))),
     };
   }
@@ -108,6 +131,11 @@ export class Helper implements Powers {
     clock.after(REBOOT_MS, () => void run(command));
   }
 
+  async blink(stage: Stage): Promise<void> {
+    const { paths, run } = this.options;
+    if (paths.release !== null) await run([join(paths.imageTools, "blink"), stage]);
+  }
+
   private readonly onChange = (): void => {
     for (const wake of this.waiting) wake();
   };
@@ -116,10 +144,7 @@ export class Helper implements Powers {
     const { wifi } = this;
     if (wifi?.view.mode !== "no adapter") return { "Wi-Fi": wifi?.fault ?? wifi?.view.failure?.message };
     if (!this.expectsAdapter) return {};
-    // That board always has the chip.
-    if (this.options.paths.read("sys/firmware/devicetree/base/model")?.includes("Zero 2"))
-      return { "Wi-Fi firmware": "Debian lacks it for this board; see README.txt in the card's folder firmware" };
-    return { "Wi-Fi": wifi.hasNetwork ? "there is no adapter" : null };
+    return adapterFaults(this.options.paths, wifi.hasNetwork);
   }
 
   private async followCard(): Promise<void> {

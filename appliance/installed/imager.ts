@@ -1,8 +1,9 @@
-// Reads what Raspberry Pi Imager leaves on the card. Nothing in those files is ever run.
+// Raspberry Pi Imager's files as release 0.1.0 reads them. That release knows a card by a digest of the result, so this
+// must not change: an update or a rollback would take the card in again. What a station uses is read in ../card.
 import { isUtf8 } from "node:buffer";
 import * as v from "valibot";
-import { describeIssue } from "../../services/web/route.ts";
-import { Country, WifiChoice } from "../../services/wifi/network.ts";
+import { describeIssue } from "../../services/common/route.ts";
+import { Country, WifiChoice } from "../../services/system/wifi/network.ts";
 import { SSH_KEY } from "../settings/machine-keys.ts";
 
 export const IMAGER_FILES = ["user-data", "network-config", "firstrun.sh", "cmdline.txt"] as const;
@@ -39,7 +40,7 @@ function textOf(value: unknown): unknown {
 }
 
 /** Imager writes each byte of a name as \xHH, which YAML takes for a character. */
-function ssidOf(key: string): string {
+export function ssidOf(key: string): string {
   const bytes = Buffer.from(key, "latin1");
   return bytes.toString("latin1") === key && isUtf8(bytes) ? `${bytes}` : key;
 }
@@ -69,12 +70,15 @@ function fromCloudInit(files: ImagerFiles): Unchecked {
   };
 }
 
-/** The words that follow a program's name, with the shell's quotes taken off. */
-function argumentsOf(script: string, command: string): string[] | undefined {
-  const [, rest] = new RegExp(`^[ \\t]*/usr/lib/\\S+/${command} (.*)`, "m").exec(script) ?? [];
-  return rest
+/** The words of a command, with the shell's quotes taken off. */
+export function wordsOf(text: string | undefined): string[] | undefined {
+  return text
     ?.match(/('[^']*'|"[^"]*"|\\.|[^\s'"\\])+/g)
     ?.map((word) => word.replace(/'([^']*)'|"([^"]*)"|\\(.)/g, "$1$2$3"));
+}
+
+function argumentsOf(script: string, command: string): string[] | undefined {
+  return wordsOf(new RegExp(`^[ \\t]*/usr/lib/\\S+/${command} (.*)`, "m").exec(script)?.[1]);
 }
 
 function fromFirstRun(script: string): Unchecked {

@@ -32,6 +32,11 @@ export class Paths {
     return createHash("sha256").update(serial.slice(-8).toLowerCase()).digest("hex").slice(0, 16);
   }
 
+  /** One for each board, so that a card moved to another Pi has another identity, and regains its own. */
+  get dataDirectory(): string {
+    return join(this.stationState, "boards", this.board);
+  }
+
   read(path: string): string | null {
     const whole = join(this.root, path);
     return existsSync(whole) ? readFileSync(whole, "utf8").replaceAll("\0", "").trim() : null;

@@ -1,29 +1,44 @@
 // An installed station's settings: they take holler.toml in, and fall back to the last that worked.
+
 import { existsSync, statSync } from "node:fs";
 import { rename, rm } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import * as v from "valibot";
 import { messageOf } from "../../hal/errors.ts";
-import { writeIfChanged } from "../../services/storage/atomic-write.ts";
-import { eraseCopies, setAside } from "../../services/storage/damage.ts";
-import { StoredFile } from "../../services/storage/stored-file.ts";
+import { SerialQueue } from "../../services/common/serial-queue.ts";
+import { hashedFormOf, looksHashed } from "../../services/house/password-rules.ts";
+import { writeIfChanged } from "../../services/system/storage/atomic-write.ts";
+import { eraseCopies, setAside } from "../../services/system/storage/damage.ts";
+import { StoredFile } from "../../services/system/storage/stored-file.ts";
+import { ownerFor } from "../password/hash.ts";
+import { hidePasswordIn, type Salting, withPasswordHidden } from "../password/hide.ts";
+import { finishOverwrite, JOURNAL } from "../password/overwrite.ts";
 import { editToml } from "../settings/edit.ts";
 import { type Draft, SettingsFile } from "../settings/file.ts";
-import { type Loaded, loadSettings, readBounded } from "../settings/load.ts";
+import { type Loaded, loadSettings, type Note, readBounded } from "../settings/load.ts";
+import { leaveOut } from "../settings/partial.ts";
 import { starterFile } from "../settings/print.ts";
 import { KEYS, type Settings } from "../settings/schema.ts";
 import { CARD_FILE, cardDigest, faultOf, readCard } from "./card.ts";
 import type { Paths } from "./paths.ts";
 
 export const OWN_FILE = "settings.toml";
-const TakenFile = v.object({ digest: v.string() });
+const PASSWORD = "web.password";
+/** On the image nothing else wants port 80, and the page's address is the shorter for it. */
+export const IMAGE_WEB_PORT = 80;
+/** `inPart` is missing where release 0.1.0 wrote the file, which took nothing of a card with an error. */
+const TakenFile = v.object({ digest: v.string(), inPart: v.optional(v.boolean()) });
+
+function isError({ severity }: Note): boolean {
+  return severity === "error";
+}
 
 /** An empty file is valid TOML, but it is what a damaged card leaves, and no station writes one. */
 function faultIn(path: string): string | undefined {
   const found = existsSync(path) ? statSync(path) : null;
   if (found && !found.isFile()) return "it is not a file";
   if (found?.size === 0) return "it is empty";
-  const error = loadSettings(path).notes.find(({ severity }) => severity === "error");
+  const error = loadSettings(path).notes.find(isError);
   return error && faultOf(error);
 }
 
@@ -31,16 +46,21 @@ function faultIn(path: string): string | undefined {
 export class InstalledSettings extends SettingsFile {
   /** By the name of the file. */
   readonly faults: Record<string, string | null> = {};
+  /** All that there is to say about holler.toml. */
+  cardNotes: readonly Note[] = [];
   private readonly good: string;
   private readonly broken: string;
+  private readonly journal: string;
   private readonly taken: StoredFile<v.InferOutput<typeof TakenFile>>;
   /** What is in use, while that is not what the file holds. */
   private standIn: Uint8Array | null = null;
   private isBroken = false;
   private card = { digest: "", isNew: false, isUsed: false };
+  /** What card.json is to hold once a station has started. */
+  private record: v.InferOutput<typeof TakenFile> | null = null;
   /** Why a station could not start with each. */
   private refused: { card?: string; own?: string } = {};
-  private saving: Promise<unknown> = Promise.resolve();
+  private readonly saving = new SerialQueue();
   /** What the disk did not take. */
   private isUnconfirmed = false;
   private unsavedGood: Uint8Array | null = null;
@@ -49,6 +69,7 @@ export class InstalledSettings extends SettingsFile {
     super(join(paths.stationState, OWN_FILE));
     this.good = join(paths.stationState, "settings.good.toml");
     this.broken = join(paths.stationState, "settings.broken.toml");
+    this.journal = join(paths.stationState, JOURNAL);
     this.taken = new StoredFile(join(paths.stationState, "card.json"), TakenFile, (fault) => {
       this.faults["card.json"] = fault;
     });
@@ -64,10 +85,13 @@ export class InstalledSettings extends SettingsFile {
 
   /** What to start with. It never fails. */
   async prepare(): Promise<Settings> {
-    await this.saving;
+    await this.saving.idle();
+    await finishOverwrite(this.journal).catch(() => undefined);
     const isPresent = existsSync(this.path);
     const cause = isPresent ? (faultIn(this.path) ?? this.refused.own) : undefined;
-    [this.isBroken, this.isUnconfirmed, this.standIn] = [cause !== undefined, false, null];
+    this.isBroken = cause !== undefined;
+    this.isUnconfirmed = false;
+    this.standIn = null;
     const isNeeded = this.isBroken || !isPresent;
     const isLost = isNeeded && faultIn(this.good) !== undefined;
     if (isNeeded) this.standIn = isLost ? this.defaults() : readBounded(this.good);
@@ -86,11 +110,12 @@ export class InstalledSettings extends SettingsFile {
 
   /** A station has started. The digest is saved last, so a power cut only makes the card be taken in again. */
   async confirm(): Promise<void> {
+    await this.saving.run(() => this.hidePassword());
     if (this.isBroken && !this.card.isNew) return;
     try {
       await this.save(() => this.read());
       this.isUnconfirmed = false;
-      if (this.card.isNew) this.taken.save({ digest: this.card.digest });
+      if (this.record) this.taken.save(this.record);
       await this.taken.flush();
     } catch (error) {
       this.isUnconfirmed = true;
@@ -100,7 +125,7 @@ export class InstalledSettings extends SettingsFile {
 
   /** Tries again what could not be saved. */
   catchUp(): Promise<void> {
-    return this.isUnconfirmed ? this.confirm() : this.inTurn(() => this.saveGood());
+    return this.isUnconfirmed ? this.confirm() : this.saving.run(() => this.saveGood());
   }
 
   /** What the API writes has been tried. */
@@ -118,9 +143,22 @@ export class InstalledSettings extends SettingsFile {
     return this.standIn ?? super.read();
   }
 
+  private get salting(): Salting {
+    return { dataDirectory: this.paths.dataDirectory, passphrase: this.given()["group.passphrase"] ?? "" };
+  }
+
+  /** Someone may have written it into the station's own file by hand. */
+  private async hidePassword(): Promise<void> {
+    for (const path of [this.path, this.good, this.broken]) {
+      const fault = await hidePasswordIn(path, this.salting, this.journal).then(() => null, messageOf);
+      if (fault) this.faults[PASSWORD] ??= `it is still readable in ${basename(path)}: ${fault}`;
+    }
+  }
+
   private save(content: () => Uint8Array): Promise<void> {
-    return this.inTurn(async () => {
-      const given = content();
+    return this.saving.run(async () => {
+      const written = content();
+      const given = (await withPasswordHidden(written, this.salting).catch(() => null))?.after ?? written;
       const bytes = given.length > 0 ? given : Buffer.from("\n");
       if (this.isBroken) {
         if (existsSync(this.broken)) await setAside(this.broken);
@@ -128,7 +166,10 @@ export class InstalledSettings extends SettingsFile {
       }
       this.isBroken = false;
       await writeIfChanged(this.path, bytes);
-      [this.standIn, this.refused.own, this.faults[OWN_FILE], this.unsavedGood] = [null, undefined, null, bytes];
+      this.standIn = null;
+      this.refused.own = undefined;
+      this.faults[OWN_FILE] = null;
+      this.unsavedGood = bytes;
       await this.saveGood();
     });
   }
@@ -145,29 +186,43 @@ export class InstalledSettings extends SettingsFile {
     }
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
-    const done = this.saving.then(work);
-    this.saving = done.catch(() => undefined);
-    return done;
-  }
-
   private defaults(): Uint8Array {
-    // On the image nothing else wants port 80, and the page's address is the shorter for it.
-    return Buffer.from(editToml(starterFile(), new Map(this.paths.release === null ? [] : [["web.port", 80]])));
+    return Buffer.from(
+      editToml(starterFile(), new Map(this.paths.release === null ? [] : [["web.port", IMAGE_WEB_PORT]])),
+    );
   }
 
   /** With `again`, a card that was taken in before fills in for settings that are lost. */
   private async takeCard(again: boolean): Promise<void> {
-    const { digest, values, fault } = readCard(this.paths.boot);
+    const { digest, values, fault, notes, hasErrors, readableLine } = readCard(this.paths.boot);
+    const plain = looksHashed(values?.given[PASSWORD] ?? "") ? undefined : values?.given[PASSWORD];
+    const place = readableLine ? `${CARD_FILE}, line ${readableLine}` : CARD_FILE;
+    const advice = "reboot the station, and if this stays, delete it there";
+    this.faults[PASSWORD] = readableLine || plain ? `it is still readable in ${place}; ${advice}` : null;
     if (digest !== this.card.digest) this.refused.card = undefined;
     this.card = { digest, isNew: false, isUsed: false };
+    this.cardNotes = notes;
     this.faults[CARD_FILE] = this.refused.card ?? fault;
+    const taken = this.taken.content ?? (await this.taken.load());
+    // The owner has worked around a card that 0.1.0 refused, so an update does not bring it in until it is changed.
+    const wasRefused = hasErrors && taken?.inPart === undefined && existsSync(this.path);
+    this.record = { digest: wasRefused ? digest : (taken?.digest ?? ""), inPart: taken?.inPart ?? false };
     if (!values || this.refused.card) return;
-    const isNew = (this.taken.content ?? (await this.taken.load()))?.digest !== digest;
+    const isNew = this.record.digest !== digest;
     if (!isNew && !again) return;
-    const draft = this.draft(new Map(KEYS.filter((key) => key in values.given).map((key) => [key, values.given[key]])));
-    const error = draft.notes.find(({ severity }) => severity === "error");
-    if (error) this.faults[CARD_FILE] = `with the station's other settings, ${error.message}`;
-    else [this.standIn, this.card] = [Buffer.from(draft.text), { digest, isNew, isUsed: true }];
+    const given = { ...values.given };
+    const clash = leaveOut(given, new Set(), this.load().given, () => CARD_FILE).find(isError);
+    if (plain) {
+      const passphrase = given["group.passphrase"] ?? this.salting.passphrase;
+      given[PASSWORD] = hashedFormOf(await ownerFor(plain, passphrase, this.paths.dataDirectory));
+    }
+    const draft = this.draft(new Map(KEYS.filter((key) => key in given).map((key) => [key, given[key]])));
+    const error = draft.notes.find(isError);
+    const cause = (error ?? clash)?.message;
+    if (cause) this.faults[CARD_FILE] = `with the station's other settings, ${cause}`;
+    if (error) return;
+    this.standIn = Buffer.from(draft.text);
+    this.card = { digest, isNew, isUsed: true };
+    this.record = { digest, inPart: hasErrors || clash !== undefined };
   }
 }

@@ -1,17 +1,28 @@
 // Joins a running station to the machine around it: the helper's news become state, and the page's wishes go to the helper.
+
 import { readdir, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { ON_AIR_LIGHT } from "../../hal/board.ts";
 import { messageOf } from "../../hal/errors.ts";
-import type { HelperClient } from "../../services/helper/client.ts";
-import type { HelperView, SystemView } from "../../services/helper/view.ts";
+import type { Announcer } from "../../services/clips/announcer.ts";
+import type { Log } from "../../services/common/log.ts";
+import { Refused } from "../../services/common/route.ts";
+import type { Intercom } from "../../services/intercom/intercom.ts";
 import type { State } from "../../services/intercom/state.ts";
-import type { Health } from "../../services/update/view.ts";
-import type { System } from "../../services/web/host.ts";
-import { Refused } from "../../services/web/route.ts";
-import type { WifiChoice } from "../../services/wifi/network.ts";
-import type { Station } from "../station.ts";
+import type { System } from "../../services/interfaces/web/host.ts";
+import type { HelperClient } from "../../services/system/helper/client.ts";
+import type { HelperView, Stage, SystemView } from "../../services/system/helper/view.ts";
+import { HelperWifi } from "../../services/system/helper/wifi.ts";
+import type { Health } from "../../services/system/update/view.ts";
+import type { EthernetChoice } from "../../services/system/wifi/ipv4.ts";
+import type { WifiChoice } from "../../services/system/wifi/network.ts";
+import type { Part } from "../parts.ts";
+import type { Settings } from "../settings/schema.ts";
+import type { Web } from "../web.ts";
 import { CARD_LOOK_MS } from "./card.ts";
+import { isOnline, spokenNotice, stageOf } from "./notices.ts";
+import type { Paths } from "./paths.ts";
+import { relayPinFault } from "./relay-pin.ts";
 import { type InstalledSettings, OWN_FILE } from "./settings.ts";
 
 /** An update must not break any of these. */
@@ -27,26 +38,47 @@ const VITAL = [
   "web",
   "network",
   "SD card",
+  // These two are faults only if their code fails, and not if a server is down.
+  "MQTT",
+  "Mumble",
   OWN_FILE,
 ];
 const PAGE_MS = 30_000;
 
-export class StationSystem implements System {
+/** What it uses of the station's other parts. */
+export interface Neighbours {
+  readonly intercom: Intercom;
+  readonly voice: { isRunning(): Promise<boolean> };
+  readonly web: Pick<Web, "port" | "serveHotspot">;
+  readonly announcer: Announcer;
+  readonly dataDirectory: string;
+  readonly log: Log;
+  settings(): Settings;
+  restart(why: string): void;
+}
+
+export class StationSystem implements System, Part {
+  readonly wifi: HelperWifi;
   private news: HelperView | null = null;
   private readonly stopping = new AbortController();
   private readonly run = crypto.randomUUID();
+  /** What the board's own light shows. */
+  private stage: Stage | null = null;
   private timer: Timer | undefined;
 
   constructor(
-    private readonly station: Station,
+    private readonly station: Neighbours,
     private readonly helper: HelperClient,
     private readonly settings: InstalledSettings,
-  ) {}
+    private readonly paths?: Paths,
+  ) {
+    this.wifi = new HelperWifi(helper);
+  }
 
   start(): void {
-    const { intercom, options } = this.station;
-    const { log } = options.logbook;
+    const { intercom, log } = this.station;
     this.report(this.settings.faults);
+    this.logNotes(this.settings.cardNotes);
     intercom.watch((state, previous) => this.onState(state, previous));
     void this.helper.follow((view) => this.onView(view), this.stopping.signal);
     this.timer = setInterval(
@@ -62,11 +94,19 @@ export class StationSystem implements System {
 
   view(): SystemView {
     if (!this.news) throw new Refused(503, "the station's helper does not answer");
-    return { wifi: this.news.wifi, update: this.news.update };
+    return { wifi: this.news.wifi, update: this.news.update, ethernet: this.news.ethernet };
   }
 
   joinWifi(choice: WifiChoice): Promise<void> {
     return this.helper.ask("/wifi/join", choice);
+  }
+
+  forgetWifi(ssid: string): Promise<void> {
+    return this.helper.ask("/wifi/forget-one", { ssid });
+  }
+
+  setEthernet(choice: EthernetChoice): Promise<void> {
+    return this.helper.ask("/ethernet", choice);
   }
 
   askFor(action: "reboot" | "wifi/forget" | "wifi/scan"): Promise<void> {
@@ -77,13 +117,22 @@ export class StationSystem implements System {
     return this.helper.ask(`/update/piece?${place}`, piece);
   }
 
-  async install(): Promise<void> {
-    await this.helper.ask("/update/install", await this.health());
+  /** Null unless this is the image, and undefined while the helper does not answer. */
+  get update(): SystemView["update"] | undefined {
+    return this.news?.update;
+  }
+
+  async install(ticket?: string): Promise<void> {
+    await this.helper.ask(ticket ? `/update/install?ticket=${ticket}` : "/update/install", await this.health());
+  }
+
+  discardUpdate(): Promise<void> {
+    return this.helper.ask("/update/discard");
   }
 
   /** For a factory reset: what this card was in other boards goes too. */
   async eraseOthers(): Promise<void> {
-    const own = this.station.options.dataDirectory;
+    const own = this.station.dataDirectory;
     const all = (await readdir(dirname(own))).map((name) => join(dirname(own), name));
     for (const other of all.filter((path) => path !== own)) await rm(other, { recursive: true, force: true });
     await this.settings.eraseBroken();
@@ -92,9 +141,11 @@ export class StationSystem implements System {
   private async look(): Promise<void> {
     await this.settings.catchUp();
     this.report(this.settings.faults);
+    if (this.paths) this.report({ "relay pin": relayPinFault(this.paths, this.station.settings()["relay.pin"]) });
     this.showHotspot();
-    if (this.settings.cardHasChanged) this.station.admin.restart("holler.toml has changed");
+    if (this.settings.cardHasChanged) this.station.restart("holler.toml has changed");
     else if (this.news?.update?.phase === "trial") await this.helper.ask("/update/health", await this.health());
+    await this.showStage();
   }
 
   private async health(): Promise<Health> {
@@ -103,8 +154,8 @@ export class StationSystem implements System {
     const page = fetch(`http://127.0.0.1:${web.port}/page.js`, { signal: AbortSignal.timeout(PAGE_MS) });
     const served = await page.then(async (answer) => answer.ok && (await answer.bytes()).length > 0).catch(() => false);
     const beats = await voice.isRunning();
-    const { faults, network, wifi } = intercom.state;
-    const online = network.kind !== "none" && !wifi?.hotspot;
+    const { faults } = intercom.state;
+    const online = isOnline(intercom.state);
     const checks = Object.entries({ page: served, "audio thread": beats, online });
     const failing = [...VITAL.filter((part) => part in faults), ...checks.flatMap(([name, ok]) => (ok ? [] : [name]))];
     return { run: this.run, failing };
@@ -116,10 +167,16 @@ export class StationSystem implements System {
     for (const [part, fault] of changed) intercom.report({ type: "fault", part, fault });
   }
 
+  private logNotes(notes: Readonly<HelperView["notes"]> = []): void {
+    for (const { where, message } of notes) this.station.log("warn", "card", { where, note: message });
+  }
+
   private onView(view: HelperView | null): void {
     const faults: Record<string, string> = view?.faults ?? { helper: "it does not answer" };
     const former = ["helper", ...Object.keys(this.news?.faults ?? {})].map((part) => [part, null]);
+    if (!Bun.deepEquals(view?.notes, this.news?.notes)) this.logNotes(view?.notes);
     this.news = view;
+    this.wifi.take(view);
     this.report({ ...Object.fromEntries(former), ...faults });
     this.showHotspot();
   }
@@ -128,7 +185,7 @@ export class StationSystem implements System {
   private showHotspot(): void {
     const { intercom, web, settings } = this.station;
     const { wifi, hotspot = null } = this.news ?? {};
-    const offered = settings["knob.set_up"] ? hotspot : null;
+    const offered = settings()["knob.set_up"] ? hotspot : null;
     const shown = wifi && wifi.mode !== "no adapter" ? { hotspot: offered } : null;
     if (Bun.deepEquals(shown, intercom.state.wifi)) return;
     intercom.report({ type: "wifi", wifi: shown });
@@ -137,18 +194,20 @@ export class StationSystem implements System {
 
   private onState(state: State, previous: State): void {
     if (state.hotspotRequests !== previous.hotspotRequests) this.helper.ask("/wifi/hotspot").catch(() => undefined);
-    const isReleased = state.gesture !== previous.gesture && state.gesture?.type === "release" && state.gesture.byHand;
-    if (isReleased) this.sayHotspot(state);
+    const text = spokenNotice(state, previous, this.station.settings()["display.required"]);
+    if (text) void this.say(text);
   }
 
-  /** A station with no display has only its voice for the password. */
-  private sayHotspot({ wifi, faults, access, announcement }: State): void {
-    const { settings, automation } = this.station;
-    const isShown = settings["display.required"] && !("display" in faults);
-    if (!wifi?.hotspot || isShown || access.claim || announcement) return;
-    const spelt = (text: string): string => [...text].join(". ");
-    const trouble = faults["Wi-Fi"] ? `${faults["Wi-Fi"]}. ` : "";
-    const text = `${trouble}Join the network Holler, ${spelt(wifi.hotspot.name.slice(-4))}. Its password, in capitals, is: ${spelt(wifi.hotspot.password)}.`;
-    void automation.announcer.announce({ text, voice: "en", audience: "here", urgent: true });
+  private async say(text: string): Promise<void> {
+    const { announcer, log } = this.station;
+    const refusal = await announcer.announce({ text, voice: "en", audience: "here", urgent: true });
+    if (refusal) log("warn", "a notice could not be spoken", { cause: refusal.message });
+  }
+
+  private async showStage(): Promise<void> {
+    const stage = stageOf(this.station.intercom.state);
+    if (!this.news || stage === this.stage) return;
+    await this.helper.ask("/blink", { stage });
+    this.stage = stage;
   }
 }

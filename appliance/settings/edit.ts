@@ -5,7 +5,7 @@ import { keyNameOf } from "./schema.ts";
 import { pathOf } from "./toml.ts";
 
 interface Place {
-  /** Dotted. */
+  /** The full dotted name, as in `audio.volume`. */
   readonly name: string;
   readonly node: AST.TOMLKeyValue | AST.TOMLTable;
 }
@@ -26,14 +26,14 @@ class Document {
     this.places = this.program.body[0].body.flatMap((node) => placesOf(node, []));
   }
 
-  /** Null takes the key out. */
+  /** Returns the text with `key` set to `value`, or removed if that is null. */
   set(key: string, value: unknown): string {
     const node = this.places.find(({ name }) => name === key)?.node;
     if (node?.type !== "TOMLKeyValue") return value === null ? this.text : this.add(key, tomlValue(value));
     return value === null ? this.remove(node) : this.replace(node.value.range, tomlValue(value));
   }
 
-  /** Comments from within a list of several lines move above it. */
+  /** Replaces a range of the text. Comments inside it, as in a multi-line list, are moved to the lines above. */
   private replace([start, end]: readonly number[], text: string): string {
     const inner = this.program.comments.filter(({ range }) => range[0] >= start && range[1] <= end);
     const line = this.lineStart(start);
@@ -58,7 +58,7 @@ class Document {
       const at = home.value.range[0] + 1;
       return this.replace([at, at], ` ${leaf} = ${value}${home.value.body.length > 0 ? "," : " "}`);
     }
-    // A section that dotted keys have begun cannot get a heading any more.
+    // TOML forbids a [section] heading once a top-level key such as section.key exists, so add a dotted key.
     const dotted = this.places.some(
       ({ name, node }) => node.parent.type === "TOMLTopLevelTable" && name.startsWith(`${section}.`),
     );
@@ -66,7 +66,7 @@ class Document {
     return `${this.text}${this.text.trim() === "" ? "" : "\n"}[${section}]\n${leaf} = ${value}\n`;
   }
 
-  /** Under the starter file's commented example if there is one, and otherwise after the table's last value. */
+  /** Inserts the line under the key's commented example, or else under the heading or the last top-level value. */
   private addLine(table: AST.TOMLTable | null, line: string): string {
     const { body } = this.program.body[0];
     const from = table?.range[0] ?? 0;
@@ -80,7 +80,7 @@ class Document {
         !this.places.some(({ node }) => node.type === "TOMLKeyValue" && node.range[0] < start && start < node.range[1]),
     );
     const last = example ?? table ?? body.findLast((node) => node.type === "TOMLKeyValue");
-    // With no value to follow, it goes above the first table and the comments that belong to that.
+    // With no top-level value to follow, insert above the first heading and the comments that belong to it.
     const top = to === undefined ? this.text.length : this.aboveComments(to);
     const at = last ? this.text.indexOf("\n", last.range[1]) + 1 : top;
     return this.replace([at, at], `${line}\n`);
@@ -98,8 +98,8 @@ class Document {
 }
 
 /**
- * `text` is valid TOML whose lines end in LF. A null value takes its key out. A table with a key's name, or a value
- * with a section's, is in the way of that key: the result is then invalid, and the loader says where.
+ * Applies `changes` to valid TOML with LF line endings. A null value removes its key. If a table has a key's name, or a
+ * value has a section's, the result is invalid TOML, and loading it reports where.
  */
 export function editToml(text: string, changes: ReadonlyMap<string, unknown>): string {
   const ended = text === "" || text.endsWith("\n") ? text : `${text}\n`;

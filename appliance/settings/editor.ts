@@ -1,8 +1,9 @@
 import { messageOf } from "../../hal/errors.ts";
-import { Refused } from "../../services/web/route.ts";
+import { Refused } from "../../services/common/route.ts";
+import { changedKeys } from "./change.ts";
 import type { Draft, SettingsFile } from "./file.ts";
 import { type Lock, readPatch } from "./patch.ts";
-import { KEYS, type Key, type Settings, settingOf } from "./schema.ts";
+import { type Key, type Settings, settingOf } from "./schema.ts";
 import { type PortsInUse, trial } from "./trial.ts";
 
 const MAX_CAUSES = 5;
@@ -14,16 +15,14 @@ export interface Revision {
   readonly named: readonly Key[];
 }
 
-export function changedKeys(before: Settings, after: Settings): Key[] {
-  return KEYS.filter((key) => !Bun.deepEquals(before[key], after[key]));
-}
+export { changedKeys };
 
 export function refuseFields(faults: ReadonlyMap<string, string>): void {
   const causes = [...new Set(faults.values())].slice(0, MAX_CAUSES);
   if (faults.size > 0) throw new Refused(400, causes.join("; "), Object.fromEntries(faults));
 }
 
-/** Changes the settings file for the API: all that is asked, or nothing. */
+/** Changes the settings file for the API. A request is applied whole or not at all. */
 export class SettingsEditor {
   constructor(
     private readonly file: SettingsFile,
@@ -36,8 +35,8 @@ export class SettingsEditor {
   };
 
   /** Throws `Refused` unless the station could start with the result. */
-  async prepare(body: Readonly<Record<string, unknown>>, current: Settings): Promise<Revision> {
-    const { changes, faults } = readPatch(body, current, this.lockOf);
+  async prepare(body: Readonly<Record<string, unknown>>, current: Settings, lockOf = this.lockOf): Promise<Revision> {
+    const { changes, faults } = readPatch(body, current, lockOf);
     refuseFields(faults);
     const named = [...changes.keys()];
     const draft = this.draft(changes);
@@ -65,7 +64,7 @@ export class SettingsEditor {
     try {
       return this.file.draft(changes);
     } catch (error) {
-      // The loader words it without quoting the line, which may hold a secret.
+      // Report the loader's message, not the parser's, which could quote a secret from the line.
       const note = this.file.load().notes.find(({ severity }) => severity === "error");
       if (!note) throw error;
       throw new Refused(409, `the settings file must be mended first: ${note.where}: ${note.message}`);

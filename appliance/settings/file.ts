@@ -1,25 +1,23 @@
 import { existsSync } from "node:fs";
 import { mkdir, realpath, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { writeAtomically } from "../../services/storage/atomic-write.ts";
+import { writeAtomically } from "../../services/system/storage/atomic-write.ts";
 import { decodeText } from "./decode.ts";
 import { editToml } from "./edit.ts";
-import type { Written } from "./kinds.ts";
 import { type Flags, type Loaded, loadSettings, readBounded } from "./load.ts";
 import { starterFile } from "./print.ts";
-import { isKey, type Key, keyNameOf } from "./schema.ts";
-import { readEntries } from "./toml.ts";
+import { type Key, keyNameOf, type Settings } from "./schema.ts";
 
 export interface Draft extends Loaded {
   readonly text: string;
 }
 
-/** Where a station's settings come from, and where changes go. It is read afresh each time, as people edit it too. */
+/** A station's settings file and flags. The file is read afresh for each use, as people also edit it by hand. */
 export class SettingsFile {
   constructor(
     readonly path: string,
     private readonly flags: Flags = {},
-    /** A missing file then counts as an empty one. */
+    /** Whether a missing file counts as an empty one. */
     private readonly optional = false,
   ) {}
 
@@ -31,13 +29,16 @@ export class SettingsFile {
     return loadSettings(this.isAbsent() ? undefined : this.path, this.flags);
   }
 
-  /** What the file itself says. */
-  written(): Record<string, Written> {
-    const entries = readEntries(decodeText(this.read()).text).map(({ key, written }) => [keyNameOf(key), written]);
-    return Object.fromEntries(entries.filter(([key, written]) => isKey(key as string) && written !== null));
+  /** The valid values in the file, without flags or defaults. There are none if it cannot be read. */
+  given(): Partial<Settings> {
+    try {
+      return loadSettings(this.path, {}, this.read()).given;
+    } catch {
+      return {};
+    }
   }
 
-  /** The file as it would be, and what it would mean. It keeps Windows line endings, and becomes UTF-8. */
+  /** The file's text and settings after `changes`, without writing it. It keeps CRLF endings, and becomes UTF-8. */
   draft(changes: ReadonlyMap<Key, unknown>): Draft {
     const bytes = this.read();
     const edited = editToml(decodeText(bytes).text, changes);
@@ -46,7 +47,7 @@ export class SettingsFile {
     return { ...loadSettings(this.path, this.flags, Buffer.from(text)), text };
   }
 
-  /** Through any link, and with the file's own permissions. */
+  /** Follows a symbolic link, and keeps the file's owner and mode. */
   async write({ text }: Draft): Promise<void> {
     if (!this.isAbsent()) return writeAtomically(await realpath(this.path), text, await stat(this.path));
     await mkdir(dirname(this.path), { recursive: true, mode: 0o700 });

@@ -1,5 +1,5 @@
 // The settings as the API shows them.
-import type { Field } from "../../services/web/answers.ts";
+import type { Field } from "../../services/interfaces/web/answers.ts";
 import type { Lock } from "./patch.ts";
 import { pinFaults } from "./pins.ts";
 import { KEYS, type Settings, settingOf, shownValue, withDefaults } from "./schema.ts";
@@ -15,7 +15,8 @@ export function nestedSettings(settings: Settings): object {
 }
 
 export function formOf(settings: Settings, lockOf: Lock): Field[] {
-  const [defaults, warnings] = [withDefaults({ board: settings.board }), pinFaults(settings)];
+  const defaults = withDefaults({ board: settings.board, hat: settings.hat });
+  const warnings = pinFaults(settings);
   return KEYS.map((key) => {
     const setting = settingOf(key);
     return {

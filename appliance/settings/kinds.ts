@@ -1,7 +1,7 @@
 import { X509Certificate } from "node:crypto";
 import { parseDeviceName } from "../../hal/audio/device-name.ts";
 import { TALK_KEY } from "../../hal/keyboard/keys.ts";
-import { VOICE_NAME } from "../../services/announce/order.ts";
+import { VOICE_NAME } from "../../services/clips/order.ts";
 import {
   labelFault,
   lengthOf,
@@ -11,26 +11,27 @@ import {
   quote,
   truthOf,
 } from "../../services/common/text.ts";
-import { MAX_CA_LENGTH, TOPIC_PREFIX } from "../../services/group/schemas.ts";
-import { isHost } from "../../services/link/address.ts";
+import { looksHashed, MAX_PASSWORD, MIN_PASSWORD, ownerIn } from "../../services/house/password-rules.ts";
+import { isHost } from "../../services/protocol/address.ts";
+import { MAX_CA_LENGTH, TOPIC_PREFIX } from "../../services/protocol/schemas.ts";
 
 export const DEFAULT_PORT = 7447;
 const MAX_PEERS = 128;
 const MAX_CHANNELS = 32;
-const MAX_HOSTS = 16;
+export const MAX_HOSTS = 16;
 const MAX_TOKENS = 32;
 const MAX_TEXT_LENGTH = 1024;
 
 /** A value as it was written. A number or a boolean counts as its text, so quotes around one change nothing. */
 export type Written = string | readonly string[];
 
-/** Thrown with the end of a sentence that starts with the key. */
+/** Its message follows the key's name, as in "audio.volume" + " must be a whole number". */
 export class WrongValue extends Error {}
 
 /** One kind of setting: how to read it, how to describe it, and how to show it without its secret. */
 export interface Kind<Value> {
   readonly accepts: string;
-  /** How a form asks for it. Without this, it is a line of text. */
+  /** The web form's control for it. The default is a line of text. */
   readonly control?: "number" | "switch" | "list" | "lines" | "secret" | readonly string[];
   parse(written: Written): Value;
   mask?(value: Value): Value;
@@ -42,7 +43,7 @@ function single(written: Written): string {
   return written;
 }
 
-/** `read` returns undefined for a wrong value, which the error then shows: not for secrets. */
+/** `read` returns undefined for an invalid value. The error quotes that value, so do not use this for secrets. */
 function kind<Value>(
   accepts: string,
   read: (text: string) => Value | undefined,
@@ -84,7 +85,7 @@ export function integer(min: number, max: number): Kind<number> {
   );
 }
 
-/** A value of one kind, or one word in its place. */
+/** Accepts a value of `other`, or one keyword such as "auto". */
 export function or<Value, const Word extends string>(other: Kind<Value>, word: Word): Kind<Value | Word> {
   return kind<Value | Word>(`${other.accepts}, or "${word}"`, (text) => {
     try {
@@ -140,6 +141,19 @@ export const voice: Kind<string> = kind("a voice of espeak-ng, such as en-us or 
   VOICE_NAME.test(text) ? text : undefined,
 );
 
+/** A region, as in de-AT or de_AT.UTF-8, is dropped. */
+export const language: Kind<string> = kind("a language's two or three letters, such as en or de", (text) =>
+  /^([a-z]{2,3})([-_.][\w.-]*)?$/.exec(text.toLowerCase())?.at(1),
+);
+
+export const timeZone: Kind<string> = kind("a time zone, such as Europe/Berlin, or nothing", (text) => {
+  try {
+    return text && new Intl.DateTimeFormat("en", { timeZone: text.replaceAll(" ", "_") }).resolvedOptions().timeZone;
+  } catch {
+    return undefined;
+  }
+});
+
 export const talkKey: Kind<string> = kind(
   "f1 to f12, insert, space, ctrl+space, or ctrl or alt with a letter, as in ctrl+t",
   (text) => (TALK_KEY.test(text.toLowerCase()) ? text.toLowerCase() : undefined),
@@ -184,8 +198,23 @@ export const secret: Kind<string> = {
   mask: (value) => value && MASK,
 };
 
-/** HTTP drops the spaces around a header's value. */
+/** A secret that is trimmed, because HTTP drops the spaces around a header's value. */
 export const token: Kind<string> = { ...secret, parse: (written) => secret.parse(written).trim() };
+
+export const password: Kind<string> = {
+  ...secret,
+  accepts: `${MIN_PASSWORD} to ${MAX_PASSWORD} characters, or their hashed form, kept secret`,
+  parse(written: Written): string {
+    if (typeof written !== "string") throw new WrongValue("takes one value, not a list");
+    if (looksHashed(written) && !ownerIn(written.trim()))
+      throw new WrongValue("is a hashed password that is damaged or from a later release; write the password again");
+    if (looksHashed(written)) return written.trim();
+    if (written.length > MAX_PASSWORD) throw new WrongValue(`must have at most ${MAX_PASSWORD} characters`);
+    if (written !== "" && written.length < MIN_PASSWORD)
+      throw new WrongValue(`must have at least ${MIN_PASSWORD} characters`);
+    return written.normalize("NFC");
+  },
+};
 
 const peer = kind("a list of host:port, with a name, an IPv4 address or an [IPv6] address as the host", (text) => {
   const written = isHost(`[${text}]`) ? `[${text}]` : text;
@@ -230,10 +259,17 @@ export function url(schemes: readonly string[], tokenAsUser: boolean): Kind<stri
       if (text === "" || (parsed?.hostname && schemes.includes(parsed.protocol.slice(0, -1)))) return text;
       throw new WrongValue(`must be ${accepts} and names a host; in a password, write / ? # as %2F %3F %23`);
     },
-    // By text, not by URL rules: a password with a slash in it would pass for a port and a path.
+    // Masked by pattern, since a URL parser would take a password with a slash in it for a port and a path.
     mask: (value) =>
       value
         .replace(tokenAsUser ? /^([^:]+:\/\/(?:[^:@]*:)?).*@/s : /^([^:]+:\/\/[^:]*:).*@/s, `$1${MASK}@`)
         .replace(/\?.*/s, `?${MASK}`),
   };
+}
+
+/** Settings that are each valid, but do not go together. */
+export interface Clash {
+  readonly severity: "warning" | "error";
+  readonly keys: readonly string[];
+  readonly message: string;
 }

@@ -2,14 +2,16 @@ import { closeSync, openSync, readSync } from "node:fs";
 import { distance } from "fastest-levenshtein";
 import { codeOf, messageOf } from "../../hal/errors.ts";
 import { MASK } from "../../services/common/text.ts";
+import { MAX_PASSWORD, MIN_PASSWORD } from "../../services/house/password-rules.ts";
 import { decodeText } from "./decode.ts";
+import type { Clash } from "./kinds.ts";
 import { type Written, WrongValue } from "./kinds.ts";
-import { isMachineKey, MACHINE_KINDS, type MachineKey, type MachineValues } from "./machine-keys.ts";
+import { isMachineKey, MACHINE_KINDS, type MachineKey, type MachineValues, machineFaults } from "./machine-keys.ts";
 import { pinFaults } from "./pins.ts";
 import { isKey, KEYS, type Key, keyNameOf, type Settings, settingOf, withDefaults } from "./schema.ts";
-import { MAX_KEY_LENGTH, readEntries, TomlError } from "./toml.ts";
+import { type Entry, MAX_KEY_LENGTH, readEntries, TomlError } from "./toml.ts";
 
-const MAX_FILE_KB = 64;
+export const MAX_FILE_KB = 64;
 const FILE_FAULTS: Record<string, string> = {
   ENOENT: "there is no such file",
   EISDIR: "this is a folder, not a file",
@@ -27,7 +29,7 @@ export interface Loaded {
   /** Null if any note is an error. */
   readonly settings: Settings | null;
   readonly notes: readonly Note[];
-  /** Those that were set, and not left to their default. */
+  /** The settings that the file or a flag set, without defaults. */
   readonly given: Partial<Settings>;
   readonly machine: MachineValues;
 }
@@ -39,7 +41,7 @@ function leafOf(key: string): string {
   return key.slice(key.lastIndexOf(".") + 1);
 }
 
-/** A known name under the wrong heading counts as close. */
+/** The known key to suggest for a misspelt one. The right name under the wrong heading counts as close. */
 function nearestKey(name: string, inFile: boolean): string {
   const cost = (key: string): number => Math.min(distance(name, key), 1.5 + distance(leafOf(name), leafOf(key)));
   return [...KEYS, ...(inFile ? Object.keys(MACHINE_KINDS) : [])].reduce((best, key) =>
@@ -69,31 +71,56 @@ export function readBounded(path: string): Uint8Array {
   }
 }
 
-/** Gathers values from a file and from flags, and all that is wrong with them. */
-class Reader {
-  readonly notes: Note[] = [];
-  private readonly values: Partial<Record<Key, unknown>> = {};
-  private readonly machine: Partial<Record<MachineKey, unknown>> = {};
-  private readonly places = new Map<Key | MachineKey, string>();
+/** Conflicts between settings that are each valid alone. */
+export function clashesIn(settings: Settings): Clash[] {
+  const min = settings["audio.jitter_min_ms"];
+  const max = settings["audio.jitter_max_ms"];
+  const jitter: Clash = {
+    severity: "error",
+    keys: ["audio.jitter_max_ms", "audio.jitter_min_ms"],
+    message: `audio.jitter_min_ms (${min}) must not be above audio.jitter_max_ms (${max})`,
+  };
+  return [...(min > max ? [jitter] : []), ...pinFaults(settings)];
+}
 
-  /** Only holler.toml on the card may have keys for the machine. */
+export function fileFaultOf(error: unknown): string {
+  return FILE_FAULTS[codeOf(error) ?? ""] ?? messageOf(error);
+}
+
+/** Gathers values from a file and from flags, and all that is wrong with them. */
+export class Reader {
+  readonly notes: Note[] = [];
+  /** The keys whose values were rejected. */
+  readonly refused: string[] = [];
+  readonly values: Partial<Record<Key, unknown>> = {};
+  readonly machine: Partial<Record<MachineKey, unknown>> = {};
+  readonly places = new Map<string, string>();
+
+  /** `isCard` allows the Wi-Fi, Ethernet and SSH keys, which only holler.toml on the card may have. */
   constructor(private readonly isCard = false) {}
 
-  readFile(path: string, content?: Uint8Array): void {
+  /** Returns false if the file cannot be read or parsed. `content` stands in for what is at `path`. */
+  readFile(path: string, content?: Uint8Array, entriesOf: (text: string) => Entry[] = readEntries): boolean {
     try {
       if (content && content.length > MAX_FILE_KB * 1024) throw new Error(`it would be larger than ${MAX_FILE_KB} kB`);
       const { text, guessed } = decodeText(content ?? readBounded(path));
-      for (const { key, written, line } of readEntries(text)) {
+      for (const { key, written, line } of entriesOf(text)) {
         const where = `${path}, line ${line}`;
         if (guessed && /\P{ASCII}/u.test(String(written))) {
           this.note("warning", where, `${key} was read as Windows-1252; if it looks wrong, save the file as UTF-8`);
         }
         this.take(key, written, where, false);
       }
+      return true;
     } catch (error) {
-      if (!(error instanceof TomlError)) this.note("error", path, FILE_FAULTS[codeOf(error) ?? ""] ?? messageOf(error));
+      if (!(error instanceof TomlError)) this.note("error", path, fileFaultOf(error));
       else this.note("error", `${path}, line ${error.line}`, [error.key, error.message].filter(Boolean).join(": "));
+      return false;
     }
+  }
+
+  takeFlags(flags: Flags): void {
+    for (const [name, value] of Object.entries(flags)) this.take(name, value, `--${name}`, true);
   }
 
   take(spelt: string, written: Written | null, where: string, isFlag: boolean): void {
@@ -104,6 +131,7 @@ class Reader {
     }
     if (!isKey(name) && !isMachineKey(name)) {
       this.note(isFlag ? "error" : "warning", where, unknownKey(spelt, name));
+      this.refused.push(name);
       return;
     }
     try {
@@ -111,25 +139,22 @@ class Reader {
       this.places.set(name, where);
       if (isKey(name)) this.set(name, written, where);
       else if (written === null) throw new WrongValue("must be text");
+      else if (name === "wifi.password" && written === MASK) this.refuseMask(name, where);
       else this.machine[name] = MACHINE_KINDS[name].parse(written);
     } catch (error) {
       if (!(error instanceof WrongValue)) throw error;
       this.note("error", where, `${name} ${error.message}`);
+      this.refused.push(name);
     }
   }
 
   finish(): Loaded {
-    const [given, machine] = [this.values as Partial<Settings>, this.machine as MachineValues];
+    const given = this.values as Partial<Settings>;
+    const machine = this.machine as MachineValues;
     const settings = withDefaults(given);
-    const passwordAt = this.places.get("wifi.password");
-    if (passwordAt && !this.places.has("wifi.ssid"))
-      this.note("error", passwordAt, "wifi.password needs wifi.ssid too");
-    const [min, max] = [settings["audio.jitter_min_ms"], settings["audio.jitter_max_ms"]];
-    if (min > max) {
-      const where = this.places.get("audio.jitter_min_ms") ?? "";
-      this.note("error", where, `audio.jitter_min_ms (${min}) must not be above audio.jitter_max_ms (${max})`);
-    }
-    for (const { severity, keys, message } of pinFaults(settings)) {
+    // A key with an invalid value counts as written, so that it is not also reported as missing.
+    const faults = [...machineFaults(machine, (key) => this.places.has(key)), ...clashesIn(settings)];
+    for (const { severity, keys, message } of faults) {
       this.note(severity, keys.map((key) => this.places.get(key)).findLast(Boolean) ?? "", message);
     }
     const { notes } = this;
@@ -139,10 +164,17 @@ class Reader {
   private set(key: Key, written: Written | null, where: string): void {
     const { kind } = settingOf(key);
     if (written === null) throw new WrongValue(`must be ${kind.accepts}`);
-    // The output of `config check`, saved as a file, must not give a station a password that everyone knows.
-    if (kind.mask && written.includes(MASK))
-      this.note("warning", where, `${key} holds the mask of a secret, so it counts as not set`);
+    if (kind.mask && written.includes(MASK)) this.refuseMask(key, where);
     else this.values[key] = kind.parse(written);
+  }
+
+  /** The output of `config check`, saved as a file, must not give a station a password that everyone knows. */
+  private refuseMask(key: string, where: string): void {
+    // A station leaves the mask in the place of a password that it could not use.
+    const advice = `; write it again, with ${MIN_PASSWORD} to ${MAX_PASSWORD} characters in straight quotes`;
+    const message = `${key} holds the mask of a secret, so it counts as not set`;
+    this.note("warning", where, key === "web.password" ? message + advice : message);
+    this.refused.push(key);
   }
 
   private note(severity: Note["severity"], where: string, message: string): void {
@@ -152,7 +184,7 @@ class Reader {
 
 function load(reader: Reader, path: string | undefined, flags: Flags, content?: Uint8Array): Loaded {
   if (path !== undefined) reader.readFile(path, content);
-  for (const [name, value] of Object.entries(flags)) reader.take(name, value, `--${name}`, true);
+  reader.takeFlags(flags);
   return reader.finish();
 }
 
@@ -161,7 +193,7 @@ export function loadSettings(path: string | undefined, flags: Flags = {}, conten
   return load(new Reader(), path, flags, content);
 }
 
-/** The same for a file that may be holler.toml from a card. */
+/** Like `loadSettings`, but also accepts the Wi-Fi, Ethernet and SSH keys of a card's holler.toml. */
 export function loadCard(path: string, content?: Uint8Array, flags: Flags = {}): Loaded {
   return load(new Reader(true), path, flags, content);
 }

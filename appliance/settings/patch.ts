@@ -6,9 +6,9 @@ import { isKey, type Key, type Settings, settingOf, shownValue } from "./schema.
 import { MAX_KEY_LENGTH } from "./toml.ts";
 
 export interface Patch {
-  /** Null stands for the default. */
+  /** The new values. Null resets a key to its default. */
   readonly changes: Map<Key, unknown>;
-  /** The cause, by key. */
+  /** Why each rejected key was rejected. */
   readonly faults: Map<string, string>;
 }
 
@@ -26,7 +26,7 @@ function writtenOf(key: Key, value: unknown): Written {
   return `${value}`.toWellFormed();
 }
 
-/** What was read may be sent back whole: a mask, or a locked key's own value, changes nothing. */
+/** Adds one key to the patch. An unchanged mask or locked value is ignored, so a GET's answer can be sent back. */
 function take(patch: Patch, key: Key, value: unknown, current: Settings, lockOf: Lock): void {
   const { kind } = settingOf(key);
   const written = value === null ? null : writtenOf(key, value);
@@ -36,19 +36,30 @@ function take(patch: Patch, key: Key, value: unknown, current: Settings, lockOf:
   }
   const parsed = written === null ? null : kind.parse(written);
   const lock = lockOf(key);
+  // Accepting the right password and refusing the others would let a script test guesses.
+  const isGuess = key === "web.password" && parsed !== "";
   if (!lock) patch.changes.set(key, parsed);
-  else if (!Bun.deepEquals(parsed, current[key])) throw new WrongValue(lock);
+  else if (isGuess || !Bun.deepEquals(parsed, current[key])) throw new WrongValue(lock);
+}
+
+function entriesOf(body: Readonly<Record<string, unknown>>): [string, unknown][] {
+  return Object.entries(body).flatMap(([name, value]): [string, unknown][] =>
+    isTable(value) && !isKey(name)
+      ? Object.entries(value).map(([leaf, inner]) => [`${name}.${leaf}`, inner])
+      : [[name, value]],
+  );
+}
+
+/** What any station would refuse. Only the station itself can judge a mask, or a value of a key that is locked there. */
+export function faultsAnywhere(body: Readonly<Record<string, unknown>>, current: Settings): Patch["faults"] {
+  const unmasked = entriesOf(body).filter(([, value]) => !JSON.stringify(value).includes(MASK));
+  return readPatch(Object.fromEntries(unmasked), current, () => null).faults;
 }
 
 /** Keys may be nested or dotted. */
 export function readPatch(body: Readonly<Record<string, unknown>>, current: Settings, lockOf: Lock): Patch {
   const patch: Patch = { changes: new Map(), faults: new Map() };
-  const entries = Object.entries(body).flatMap(([name, value]): [string, unknown][] =>
-    isTable(value) && !isKey(name)
-      ? Object.entries(value).map(([leaf, inner]) => [`${name}.${leaf}`, inner])
-      : [[name, value]],
-  );
-  for (const [name, value] of entries) {
+  for (const [name, value] of entriesOf(body)) {
     try {
       const shown = printable(name.slice(0, MAX_KEY_LENGTH));
       if (isKey(name)) take(patch, name, value, current, lockOf);

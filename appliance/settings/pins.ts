@@ -1,27 +1,38 @@
+import { fittedHat } from "../../hal/hats/detect.ts";
+import type { Clash } from "./kinds.ts";
 import { KEYS, type Key, type Settings, settingOf } from "./schema.ts";
 
 const PIN_KEYS = KEYS.filter((key) => key.endsWith("pin"));
-/** Asking for one of these as a GPIO takes it away from its bus. */
+/** The pins of I2C and I2S. Using one as a GPIO takes it away from its bus. */
 const BUS_PINS = new Map([2, 3, 18, 19, 20, 21].map((line) => [line, line < 18 ? "the display" : "I2S sound"]));
-/** A Pi pulls lower numbers up, and these down, from power-on until the station runs. */
+/** From power-on, a Pi pulls GPIO0 to 8 up, and this line and higher ones down. */
 const FIRST_PULLED_DOWN = 9;
 const CONSOLE_PINS = [14, 15];
 
-export interface PinFault {
-  readonly severity: "warning" | "error";
-  readonly keys: readonly Key[];
-  readonly message: string;
+/** The GPIO lines of the on-air light and pixels, which no other part may use. Empty without a HAT. */
+export function hatLightLines(settings: Settings): number[] {
+  const hat = fittedHat(settings.hat);
+  const pixels = hat?.pixels ? [hat.pixels.data, hat.pixels.clock] : [];
+  return hat ? [settings["led.on_air_pin"], ...pixels] : [];
 }
 
-/** What is wrong with the pins taken together. */
-export function pinFaults(settings: Settings): PinFault[] {
-  const faults: PinFault[] = [];
-  const add = (severity: PinFault["severity"], keys: Key[], message: string): void =>
+/** Pin conflicts: two parts on one line, a line that a bus needs, or a relay that could switch by itself. */
+export function pinFaults(settings: Settings): Clash[] {
+  const faults: Clash[] = [];
+  const add = (severity: Clash["severity"], keys: Key[], message: string): void =>
     void faults.push({ severity, keys, message });
   const onPi = settings["gpio.chip"] === "auto";
+  const [ownLight, ...pixels] = hatLightLines(settings);
   for (const [line, keys] of Map.groupBy(PIN_KEYS, (key) => settings[key])) {
     if (typeof line !== "number") continue;
-    if (keys.length > 1)
+    // With a detected HAT a clash is only a warning, so that fitting one does not invalidate working settings.
+    const isDetected = settings.hat === "auto";
+    if (pixels.includes(line) || (isDetected && line === ownLight && keys.length > 1)) {
+      const other = keys.find((key) => key !== "led.on_air_pin") ?? keys[0];
+      const clash = `${other} is GPIO${line}, which the HAT's on-air light needs`;
+      if (isDetected) add("warning", [other], `${clash}, so it is not used`);
+      else add("error", [other], `${clash}; move it, or set it to "none"`);
+    } else if (keys.length > 1)
       add("error", keys, `${keys.join(" and ")} are both GPIO${line}; move one, or set it to "none"`);
     const bus = BUS_PINS.get(line);
     if (onPi && bus) add("warning", keys, `${keys[0]} is GPIO${line}, which ${bus} needs`);
@@ -29,7 +40,8 @@ export function pinFaults(settings: Settings): PinFault[] {
   if ((settings["knob.a_pin"] === "none") !== (settings["knob.b_pin"] === "none")) {
     add("error", ["knob.a_pin", "knob.b_pin"], 'knob.a_pin and knob.b_pin must both be pins, or both be "none"');
   }
-  const [relay, activeLow] = [settings["relay.pin"], settings["relay.active_low"]];
+  const relay = settings["relay.pin"];
+  const activeLow = settings["relay.active_low"];
   const risk = onPi && relay !== "none" && relayRisk(relay, activeLow);
   if (risk) {
     const advice = `use ${activeLow ? "GPIO5" : "GPIO12"}`;

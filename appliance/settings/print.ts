@@ -16,8 +16,8 @@ function bySection(entry: (key: Key, name: string) => string): string {
   return [...sections].map(print).join("\n");
 }
 
-export function printSettings(settings: Settings): string {
-  return bySection((key, name) => `${name} = ${tomlValue(shownValue(settings, key))}`);
+export function printSettings(settings: Settings, showsSecrets = false): string {
+  return bySection((key, name) => `${name} = ${tomlValue(showsSecrets ? settings[key] : shownValue(settings, key))}`);
 }
 
 function comment(text: string): string {

@@ -5,25 +5,28 @@ import { BOARD_NAMES } from "../../hal/board.ts";
 import { DEFAULT_DEVICES, detectBoard } from "../../hal/boards/select.ts";
 import { ENCODER_TYPES } from "../../hal/controls/encoder.ts";
 import { OLED_TYPES } from "../../hal/display/oled.ts";
+import { fittedHat } from "../../hal/hats/detect.ts";
+import { HAT_NAMES } from "../../hal/hats/profiles.ts";
 import { LOG_LEVELS } from "../../services/common/log.ts";
 import { MAX_CHANNEL_LENGTH, MAX_NAME_LENGTH } from "../../services/common/text.ts";
-import { MAX_STATIONS } from "../../services/group/schemas.ts";
 import { BUTTON_MODES, MAX_GAIN_DB } from "../../services/intercom/state.ts";
-import { SCHEMES } from "../../services/mqtt/broker-url.ts";
+import { SCHEMES } from "../../services/interfaces/mqtt/broker-url.ts";
+import { MAX_STATIONS } from "../../services/protocol/schemas.ts";
+import { hatDefaults } from "./hat-defaults.ts";
 import * as kinds from "./kinds.ts";
 
 export type Service = "voice" | "sound" | "panel" | "network" | "web" | "MQTT" | "Mumble";
 
 export interface Setting<Value = unknown> {
   readonly kind: kinds.Kind<Value>;
-  /** For a setting with `found`, only an example: the default depends on the machine. */
+  /** The default. If `found` is set, it is only an example, as the real default depends on the machine. */
   readonly fallback: Value;
   readonly help: string;
-  /** Says in words what the default is. */
+  /** Describes a default that depends on the machine, as in "the host name". */
   readonly found?: string;
   /** The one service that a change restarts. With none, it applies live. */
   readonly restarts?: Service;
-  /** Changing it could hide an open microphone, or makes no sense from afar, so the API does not. */
+  /** The API cannot change it, because that could hide an open microphone or makes no sense remotely. */
   readonly fileOnly?: true;
 }
 
@@ -67,10 +70,26 @@ export const SCHEMA = {
     "home",
     "Stations in one channel hear each other. Letter case is ignored.",
   ),
+  language: setting(
+    kinds.language,
+    "en",
+    "The household's language. A new station takes the house's, and announce.voice follows it.",
+  ),
+  time_zone: setting(
+    kinds.timeZone,
+    "",
+    "Where the house is, as in Europe/Berlin. Empty means the machine's own. A new station takes the house's.",
+  ),
   board: setting(choice(BOARD_NAMES), "desktop", "The hardware that this station runs on.", {
     ...FILE_ONLY,
     found: "detected",
   }),
+  hat: setting(
+    choice(["auto", "none", ...HAT_NAMES]),
+    "auto",
+    "The sound HAT. It changes the defaults of the pins and of display.required. With auto, one that can be detected is used.",
+    FILE_ONLY,
+  ),
 
   "group.passphrase": setting(
     kinds.secret,
@@ -258,6 +277,12 @@ export const SCHEMA = {
     [],
     "Public DNS names under which browsers may open the page. Addresses and names such as hall.local always work.",
   ),
+  "web.password": setting(
+    kinds.password,
+    "",
+    "The owner's password. It counts once, when it is new or has changed, and the station replaces it by a hashed form.",
+    { fileOnly: true },
+  ),
   "web.token": setting(kinds.token, "", "The bearer token for scripts. With none, no token is accepted."),
 
   "mqtt.url": setting(
@@ -293,6 +318,7 @@ export const SCHEMA = {
     kinds.voice,
     "en",
     "The voice, and so the language, in which this station's announcements are spoken.",
+    { found: "the language" },
   ),
 
   "mumble.url": setting(
@@ -382,7 +408,7 @@ export function keyNameOf(spelt: string): string {
   return spelt.toLowerCase().replaceAll("-", "_");
 }
 
-/** A value without its secret. */
+/** A setting's value with any secret masked. */
 export function shownValue(settings: Settings, key: Key): Settings[Key] {
   return (settingOf(key).kind.mask?.(settings[key]) ?? settings[key]) as Settings[Key];
 }
@@ -396,5 +422,8 @@ export function withDefaults(given: Partial<Settings>): Settings {
   const board = given.board ?? detectBoard();
   const { input, output } = DEFAULT_DEVICES[board];
   const name = hostname().slice(0, MAX_NAME_LENGTH) || "holler";
-  return { ...fallbacks, name, board, "audio.input": input, "audio.output": output, ...given };
+  const hat = fittedHat(given.hat ?? fallbacks.hat);
+  const ofHat = hat && hatDefaults(hat, given, fallbacks);
+  const found = { name, board, "audio.input": input, "audio.output": output };
+  return { ...fallbacks, ...found, "announce.voice": given.language ?? fallbacks.language, ...ofHat, ...given };
 }

@@ -3,9 +3,9 @@ import { printable } from "../../services/common/text.ts";
 import type { Written } from "./kinds.ts";
 
 export interface Entry {
-  /** Dotted, as it was spelt. */
+  /** The full dotted name, as it is spelt in the file. */
   readonly key: string;
-  /** Null for what no setting takes: a table in a list, or a list in a list. */
+  /** Null for a value that no setting accepts: a list that contains tables or lists. */
   readonly written: Written | null;
   readonly line: number;
 }
@@ -21,27 +21,38 @@ export class TomlError extends Error {
   }
 }
 
-/** As much of a key as a message shows. */
+/** Messages cut a key off at this length. */
 export const MAX_KEY_LENGTH = 100;
 const CURLY = 'curly quotes cannot enclose a value; type straight ones (")';
 const UNFINISHED = /^\s*(\[[\w. -]*|[\w.-]+\s*(=\s*)?)(#.*)?$/;
 
-/** What an editor or a habit most likely did to a line that does not parse, tried in this order. */
+/** Likely causes of a syntax error, each with a pattern for the line. The first match is reported. */
 const CAUSES: readonly [RegExp, string][] = [
   [/^\{\\rtf/, "this is rich text; in TextEdit choose Format, Make Plain Text, and save it again"],
   [/^[^#"']*[“”„‟‘’‚‛«»″]|^[^"]*"[^"]*[“”„″][^"]*$|^[^"']*'[^']*[‘’][^']*$/, CURLY],
+  [/^```/, "the backticks around an example are not part of it; delete this line"],
   [/\0/, "this is not a text file; save it as UTF-8"],
   [
     /^[^#"']*[\u00a0\u202f\u200b\ufeff]|["'][^"'#]*[\u00a0\u202f\u200b\ufeff][^"']*$/,
     "there is a no-break or invisible space; type a plain one",
   ],
+  [
+    /^[^=]*=\s*"([^"\\]|\\.)*"(?!\s*#).*"/,
+    `a quote (") inside the value ends it early; write it as \\", or put single quotes (') around the value`,
+  ],
+  [
+    /^[^=]*=\s*'[^']*'(?!\s*#|\s+').*'/,
+    `an apostrophe (') inside the value ends it early; put double quotes (") around the value`,
+  ],
   [/=\s*"[^"]*\\[^"]/, "a backslash in double quotes starts an escape; double it, or use single quotes"],
   [/=\s*(?!true\b|false\b)([Tt][Rr][Uu][Ee]|[Ff][Aa][Ll][Ss][Ee])\s*(#|$)/, "write true or false in lower case"],
   [/=\s*\d+,\d+\s*(#|$)/, "write a number with a decimal point, and with no comma"],
   [
-    /^[^=]*=\s*(?!(true|false)\s*(#|$))(\p{L}|[\d.]+[\p{L}:])[^"']*$/u,
+    /^[^=]*=\s*(?!(true|false)\s*(#|$))(\p{L}|[\d.]+[\p{L}:/]|\d+\.\d+\.)[^"']*$/u,
     'text needs quotes around it, as in key = "text"',
   ],
+  [/^[^=]*=\s*0\d+\s*(#|$)/, 'a number cannot start with 0, and text needs quotes around it, as in key = "007"'],
+  [/^[^=]*=\s*("([^"\\]|\\.)*|'[^']*)$/, "the value lacks its closing quote"],
   [/^\s*\[[^\]]*$/, "the section's name lacks its closing bracket"],
   [UNFINISHED, "the key has no value"],
   [
@@ -67,7 +78,7 @@ function explain(error: ParseError, text: string): TomlError {
   return new TomlError(cause ?? `this is not valid TOML: ${printable(error.message).toLowerCase()}`, lines.length, key);
 }
 
-/** A number keeps its digits: a passphrase of 1.50, or of twenty digits, is not the number that it looks like. */
+/** A value as text. A number keeps its source digits, as it may be a passphrase such as 1.50. */
 function textOf(value: AST.TOMLValue, source: string): string {
   return value.kind === "string" ? value.value : source.slice(...value.range);
 }

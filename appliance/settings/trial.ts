@@ -1,12 +1,12 @@
-// Tries a change before it is written. Nobody logs in to mend a station that a setting keeps from starting.
+// Tests new devices and ports before a change is saved, as a station that cannot start is hard to repair.
 import { accessSync, constants, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { INPUT_FORMS, parseDeviceName } from "../../hal/audio/device-name.ts";
 import { readWav } from "../../hal/audio/wav-input.ts";
 import { codeOf, messageOf } from "../../hal/errors.ts";
 import { localInterfaces, zonedAddressOf } from "../../hal/network/interfaces.ts";
-import { hostFor } from "../../services/link/address.ts";
-import { ANY_HOST, openUdp } from "../../services/link/udp.ts";
+import { ANY_HOST, openUdp } from "../../services/engine/link/udp.ts";
+import { hostFor } from "../../services/protocol/address.ts";
 import type { Key, Settings } from "./schema.ts";
 
 /** ALSA's `file` and `tee` devices write any file and run any command, also from within another device's name. */
@@ -49,7 +49,8 @@ function tryTcpPort(hostname: string, port: number): void {
 }
 
 async function tryKey(key: Key, next: Settings, inUse: PortsInUse): Promise<void> {
-  const [interfaceName, value] = [next["network.interface"], next[key]];
+  const interfaceName = next["network.interface"];
+  const value = next[key];
   const ip = (interfaceName !== "" && localInterfaces(interfaceName).map(zonedAddressOf).at(0)) || ANY_HOST;
   if (key === "audio.input" || key === "audio.output") tryDevice(next[key], key === "audio.output");
   if (key === "network.interface") tryInterface(interfaceName);
@@ -61,7 +62,7 @@ async function tryKey(key: Key, next: Settings, inUse: PortsInUse): Promise<void
   if (value !== (key === "web.port" ? inUse.http : inUse.https)) tryTcpPort(ip, value);
 }
 
-/** The cause for each of the keys whose new value would not work. */
+/** Returns the reason for each of the keys whose new value would not work. */
 export async function trial(keys: readonly Key[], next: Settings, inUse: PortsInUse): Promise<Map<string, string>> {
   const faults = new Map<string, string>();
   for (const key of keys)

@@ -1,7 +1,7 @@
 import { probeCard } from "../../hal/audio/alsa/list.ts";
 import type { Direction } from "../../hal/audio/alsa/pcm.ts";
-import type { Controls } from "../../services/terminal/slash-commands.ts";
-import { event, type Line, warning } from "../../services/terminal/transcript.ts";
+import type { Controls } from "../../services/interfaces/terminal/slash-commands.ts";
+import { event, type Line, warning } from "../../services/interfaces/terminal/transcript.ts";
 import { changedKeys } from "../settings/editor.ts";
 import type { Note } from "../settings/load.ts";
 import { type Key, type Settings, settingOf } from "../settings/schema.ts";
@@ -26,7 +26,7 @@ export class TalkControls implements Controls {
   station!: Station;
   quit = (): void => undefined;
   private isTone = false;
-  /** The file as it was last read, while some of that waits for a reconnect. */
+  /** The reloaded settings, while some of their changes wait for /reconnect. */
   private pending: Settings | null = null;
 
   /** `written` are the settings in force, as the file and the flags have them. */
@@ -35,7 +35,7 @@ export class TalkControls implements Controls {
     private readonly server: Server | null,
   ) {}
 
-  /** Before the station starts, since a card in use cannot be looked at. */
+  /** Call it before the station starts, since a sound card that is in use cannot be probed. */
   chooseDevices(wantsTone: boolean): Line[] {
     this.isTone = wantsTone;
     const fallback = wantsTone ? [] : this.chooseInput(this.written);
@@ -43,14 +43,15 @@ export class TalkControls implements Controls {
     return [event(`Microphone: ${describe(input, "capture")}. Speaker: ${describe(output, "playback")}`), ...fallback];
   }
 
-  /** Every change of the station's settings passes through here, also one from its web page. */
+  /** Returns the settings to run with. Every change passes through here, including one from the web page. */
   adapt(written: Settings): Settings {
     this.written = written;
     return this.effective(written);
   }
 
   async reload(): Promise<Line[]> {
-    const [{ station, written }, { settings, notes }] = [this, this.station.options.file.load()];
+    const { station, written } = this;
+    const { settings, notes } = this.station.options.file.load();
     if (!settings) return [...linesOfNotes(notes), warning("Nothing was changed")];
     const fallback = settings["audio.input"] === written["audio.input"] ? [] : this.chooseInput(settings);
     const changed = changedKeys(station.settings, this.effective(settings));
@@ -76,7 +77,7 @@ export class TalkControls implements Controls {
     const { intercom, admin } = station;
     if (!pending && !this.server) return [event("No setting waits for that, and a group finds itself again")];
     this.pending = null;
-    // The page may have changed others since.
+    // Apply only the keys that waited, as the web page may have changed others since the reload.
     const keys = pending ? changedKeys(written, pending).filter((key) => this.needsReconnect(key)) : [];
     await admin.apply({ ...written, ...Object.fromEntries(keys.map((key) => [key, pending?.[key]])) });
     const isCalling = !this.server || intercom.state.mumble.offer?.status === "connecting";
@@ -118,7 +119,7 @@ export class TalkControls implements Controls {
   private effective(written: Settings): Settings {
     const settings = this.server?.settingsFor(written) ?? written;
     if (!this.isTone) return settings;
-    // A tone would set voice activation off for good.
+    // A constant test tone would hold voice activation open.
     const mode = settings["button.mode"] === "voice" ? "hold" : settings["button.mode"];
     return { ...settings, "audio.input": "tone", "button.mode": mode };
   }

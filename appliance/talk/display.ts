@@ -1,10 +1,10 @@
 import { REAL_CLOCK } from "../../hal/clock.ts";
 import { KeyWatcher } from "../../hal/keyboard/evdev.ts";
 import type { Intercom } from "../../services/intercom/intercom.ts";
-import { Screen, type ScreenSettings } from "../../services/terminal/screen.ts";
-import type { Controls } from "../../services/terminal/slash-commands.ts";
-import type { Transcript } from "../../services/terminal/transcript.ts";
-import { Window } from "../../services/terminal/window.ts";
+import { Screen, type ScreenSettings } from "../../services/interfaces/terminal/screen.ts";
+import type { Controls } from "../../services/interfaces/terminal/slash-commands.ts";
+import type { Transcript } from "../../services/interfaces/terminal/transcript.ts";
+import { Window } from "../../services/interfaces/terminal/window.ts";
 import type { Settings } from "../settings/schema.ts";
 
 function screenSettingsOf(settings: Settings): ScreenSettings {
@@ -56,7 +56,7 @@ export class Display {
     const changed = (key: keyof Settings): boolean => settings[key] !== shown.settings[key];
     if (changed("talk.gain_db")) void shown.intercom.send({ type: "gain", gainDb: settings["talk.gain_db"] });
     if (changed("talk.key") || changed("talk.keyboard") || changed("talk.mode")) {
-      // The release of the old key would be missed.
+      // End any talk now, as the old key's release would be missed.
       void shown.intercom.send({ type: "release" });
       this.watchKeyboard(settings);
     }
@@ -64,7 +64,7 @@ export class Display {
     shown.screen.configure(screenSettingsOf(settings));
   }
 
-  /** The microphone closes before the screen that shows it. */
+  /** Ends any talk first, so that the microphone is never open without the screen that shows it. */
   async close(): Promise<void> {
     const { shown, window } = this;
     this.window = null;

@@ -4,9 +4,9 @@ import { messageOf } from "../../hal/errors.ts";
 
 const MAX_BYTES = 1_000_000;
 
-/** A log that never ends the program, nor fills the disk: a full one becomes `NAME.1`, in place of the one before. */
+/** A log file whose errors are reported, not thrown. When it is full it is renamed `NAME.1`, replacing the last. */
 export class LogFile {
-  /** The path that could not be written. It is told of once. */
+  /** The last path that could not be written, so that the failure is reported only once. */
   private failed = "";
 
   constructor(

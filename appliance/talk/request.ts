@@ -2,7 +2,7 @@
 import { INPUT_FORMS, parseDeviceName } from "../../hal/audio/device-name.ts";
 import { messageOf } from "../../hal/errors.ts";
 import { truthOf } from "../../services/common/text.ts";
-import { parseServerUrl } from "../../services/mumble/url.ts";
+import { parseServerUrl } from "../../services/lines/mumble/url.ts";
 import { type Arguments, defaultDataDirectory, expectNoMore, UsageError } from "../arguments.ts";
 import { type SettingsFile, settingsFileFor } from "../settings/file.ts";
 
@@ -14,7 +14,7 @@ const SHORT_FLAGS = new Map([
 ]);
 
 export interface Request {
-  /** Null for the group. Empty for the server in the settings. */
+  /** The Mumble server's URL. Null means to join the group, and empty means to use mumble.url. */
   readonly server: string | null;
   readonly file: SettingsFile;
   readonly dataDirectory: string;
@@ -22,7 +22,7 @@ export interface Request {
   readonly listDevices: boolean;
 }
 
-/** A bare name is ALSA's if it looks like one, and otherwise a card's. */
+/** Adds the prefix to a bare device name: `alsa:` if it looks like an ALSA name, and otherwise `card:`. */
 function deviceOf(name: string): string {
   if (parseDeviceName(name, INPUT_FORMS)) return name;
   return /:|^(default|pulse|pipewire|jack)$/.test(name) ? `alsa:${name}` : `card:${name}`;

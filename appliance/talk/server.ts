@@ -1,12 +1,12 @@
-// What a visit to a Mumble server takes from the settings and from the disk.
+// The settings, certificate and trusted fingerprints with which `holler talk` connects to a Mumble server.
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { join } from "node:path";
 import * as v from "valibot";
 import { messageOf } from "../../hal/errors.ts";
 import { MAX_NAME_LENGTH, oneLine } from "../../services/common/text.ts";
-import { hostAndPort, parseServerUrl, type ServerUrl } from "../../services/mumble/url.ts";
-import { type Certificate, CertificateFile } from "../../services/storage/certificate.ts";
-import { StoredFile } from "../../services/storage/stored-file.ts";
+import { hostAndPort, parseServerUrl, type ServerUrl } from "../../services/lines/mumble/url.ts";
+import { type Certificate, CertificateFile } from "../../services/system/storage/certificate.ts";
+import { StoredFile } from "../../services/system/storage/stored-file.ts";
 import { UsageError } from "../arguments.ts";
 import type { SettingsFile } from "../settings/file.ts";
 import { readBounded } from "../settings/load.ts";
@@ -17,7 +17,7 @@ const Trusted = v.object({
 });
 type Trusted = v.InferOutput<typeof Trusted>;
 
-/** These concern a group or a page, and a solo station has neither. */
+/** Settings for the group and the web page. They are reset to their defaults, as a Mumble client has neither. */
 const UNUSED = KEYS.filter((key) =>
   /^(channel$|(group|mixer|network|limits|web|mqtt)\.|mumble\.(channel|muted|deafened))/.test(key),
 );
@@ -40,7 +40,7 @@ function defaultsOf(keys: readonly Key[]): Partial<Settings> {
   return Object.fromEntries(keys.map((key) => [key, settingOf(key).fallback]));
 }
 
-/** Throws if it cannot be used. The error quotes nothing of the file. */
+/** Reads talk.certificate, or throws an error that quotes nothing from the file. Null if no path is set. */
 export function readCertificate(path: string): Certificate | null {
   if (path === "") return null;
   let pem: string;
@@ -58,7 +58,7 @@ export function readCertificate(path: string): Certificate | null {
 }
 
 export class Server {
-  /** Apart from the group's, so that a visit changes nothing of the station in the same directory. */
+  /** A subfolder, so that using a server does not change the files of a station in the same data directory. */
   readonly dataDirectory: string;
   private readonly store: StoredFile<Trusted>;
   private trusted: Trusted["servers"] = [];
@@ -79,7 +79,7 @@ export class Server {
     this.trusted = (await this.store.load())?.servers ?? [];
   }
 
-  /** The settings without any fingerprint that was trusted by hand. The tokens for one server are not shown to another. */
+  /** The settings for this server, without /trust's fingerprint. Another server's tokens and trust are dropped. */
   configured(written: Settings): Settings {
     const url = this.url || written["mumble.url"];
     const isAnother = addressOf(written["mumble.url"]) !== addressOf(url);

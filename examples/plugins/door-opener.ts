@@ -3,7 +3,8 @@ import type { Plugin } from "holler";
 
 const settings = { door: "Front door", open_for_s: 60 };
 const TAPS_WITHIN_MS = 600;
-let [calledAt, tappedAt] = [Number.NEGATIVE_INFINITY, Number.NEGATIVE_INFINITY];
+let calledAt = Number.NEGATIVE_INFINITY;
+let tappedAt = Number.NEGATIVE_INFINITY;
 
 export default {
   name: "Door opener",

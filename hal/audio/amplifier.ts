@@ -4,7 +4,7 @@ import { messageOf } from "../errors.ts";
 import { ChipError, type Gpio, type Output, type Pin } from "../gpio/gpio.ts";
 import { type AudioOutput, hasSound, type ReportFault } from "./device.ts";
 
-/** Longer than any sound card's buffer, and than a pause between sentences. */
+/** How long it stays on after the last sound: longer than any card's buffer, and than a pause between sentences. */
 const STAY_ON_MS = 3000;
 
 export interface AmplifierOptions {
@@ -31,7 +31,7 @@ export class AmplifiedOutput implements AudioOutput {
       this.enabled = false;
       return gpio.output("amplifier", pin);
     };
-    // The board reports a missing chip.
+    // A missing GPIO chip is not reported here, as the board already does that.
     this.line = new Part(clock, open, (error) =>
       report(!error || error instanceof ChipError ? null : messageOf(error)),
     );

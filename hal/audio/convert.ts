@@ -17,11 +17,11 @@ export function blockBytes(format: StreamFormat): number {
   return format.channels * format.sample.bytes;
 }
 
-/** Makes one channel of several. */
+/** Mixes several channels down to mono. */
 export interface Downmix {
-  /** Fills `mono`, which is at most 10 ms long, from as many blocks. */
+  /** Fills `mono`, which is at most 10 ms long, from the same number of blocks in `bytes`. */
   mix(bytes: Buffer, mono: Float32Array): void;
-  /** The sound that follows does not continue the sound before. */
+  /** Called at a gap in the sound, to clear any filter state. */
   reset(): void;
 }
 
@@ -91,7 +91,7 @@ export class OutputConverter {
   convert(frame: Float32Array): Buffer {
     const { channels, sample } = this.format;
     const silent = !hasSound(frame);
-    // Without resampling, the bytes of the last silence serve again.
+    // Reuse the previous silent frame's bytes. This is valid only without resampling.
     if (silent && this.holdsSilence) return this.bytes.subarray(0, FRAME_SAMPLES * blockBytes(this.format));
     this.holdsSilence = silent && this.format.rate === SAMPLE_RATE;
     this.resampler.push(frame);

@@ -25,5 +25,5 @@ export interface AudioOutput {
   close(): void | Promise<void>;
 }
 
-/** Told why a device does not work, and null once it works again. */
+/** Called with the reason when a device fails, and with null once it works again. */
 export type ReportFault = (fault: string | null) => void;

@@ -5,24 +5,26 @@ export const SLOTS = ["auto", "left", "right"] as const;
 export interface MicrophoneOptions {
   readonly slot: (typeof SLOTS)[number];
   readonly gainDb: number | "auto";
+  /** Both slots have an I2S microphone. */
+  readonly isI2sPair?: boolean;
 }
 
 export const AUTOMATIC: MicrophoneOptions = { slot: "auto", gainDb: "auto" };
 
 /** An INMP441 or SPH0645 gives -26 dBFS at 94 dB SPL, so speech at arm's length comes out near -55 dBFS. */
 const I2S_GAIN_DB = 30;
-/** An empty slot reads as all zeros or all ones. The noise of the quietest microphone is 100 times this. */
+/** The smallest step between samples that counts as signal. The quietest microphone's noise is 100 times this. */
 const LEAST_CHANGE = 2 ** -21;
-/** Sound changes many samples in a row, and a glitch on the wire only two. */
+/** A slot is live once this many samples in a row change. A glitch on the wire changes only two. */
 const LEAST_RUN = 6;
-/** A slot that has not changed for this long has nothing in it. */
+/** A slot that has been constant for this long has no microphone. */
 const DEAD_S = 0.5;
 const DC_CORNER_HZ = 20;
-/** Added gain is taken back above this level, and returns over this time. */
+/** The limiter: added gain is reduced to keep peaks below `CEILING`, and recovers over `RECOVERY_S`. */
 const CEILING = 0.7;
 const RECOVERY_S = 0.5;
 
-/** What an I2S microphone delivers. */
+/** Stereo of more than 16 bits, which is what an I2S microphone delivers. */
 export function isWideStereo({ channels, sample }: StreamFormat): boolean {
   return channels === 2 && sample.bytes > 2;
 }
@@ -75,8 +77,9 @@ export class MicrophoneDownmix implements Downmix {
         mono[block] += centred / used.length;
       }
     }
-    const isI2s = isWideStereo(this.format) && this.slots.some((slot) => !slot.inUse && !this.isLive(slot));
-    const { gainDb } = this.options;
+    const { gainDb, isI2sPair } = this.options;
+    const isI2s =
+      isWideStereo(this.format) && (isI2sPair || this.slots.some((slot) => !slot.inUse && !this.isLive(slot)));
     this.amplify(mono, 10 ** ((gainDb !== "auto" ? gainDb : isI2s ? I2S_GAIN_DB : 0) / 20));
   }
 
@@ -96,14 +99,14 @@ export class MicrophoneDownmix implements Downmix {
     return stillBlocks < DEAD_S * this.format.rate;
   }
 
-  /** While all slots are still, the choice stands. */
+  /** The slots to mix: the one that is set, or else the live ones. If none is live, the last choice is kept. */
   private choose(blocks: number): Slot[] {
     const { slots, options } = this;
     const named = options.slot === "auto" ? null : (slots.at(options.slot === "left" ? 0 : 1) ?? slots[0]);
     const anyLive = slots.some((slot) => this.isLive(slot));
     for (const slot of slots) {
       const inUse = named ? slot === named : anyLive ? this.isLive(slot) : slot.inUse;
-      // Starting from no offset would put a thump at the start of each talk.
+      // Start the DC filter at the signal's mean. Starting at zero would put a thump at the start of each talk.
       if (inUse && !(slot.inUse && this.offsetsKnown)) {
         slot.offset = slot.samples.subarray(0, blocks).reduce((sum, value) => sum + value, 0) / blocks;
       }

@@ -13,8 +13,8 @@ import { WavOutput } from "./wav-output.ts";
 const ignore = (): void => undefined;
 
 /**
- * Sound cards and pipes come and go, so their faults are reported and retried. An unusable WAV file throws.
- * `onDropout` is told each time that a card ran over or dry, and was started again.
+ * Opens a microphone by name. A failing sound card or pipe is reported and retried; an unusable WAV file throws.
+ * `onDropout` is called at each overrun or underrun.
  */
 export function openInput(
   name: string,
@@ -27,7 +27,11 @@ export function openInput(
     case "auto":
     case "card": {
       const picker = new CardPicker("capture", device.target || null);
-      const open = (): AudioInput => new AlsaInput(picker.pick(), { ...microphone, onDropout, reportFlat: report });
+      const open = (): AudioInput => {
+        const card = picker.pick();
+        const isI2sPair = microphone.isI2sPair && !picker.isUsb;
+        return new AlsaInput(card, { ...microphone, isI2sPair, onDropout, reportFlat: report });
+      };
       return recoveringInput(open, report, (now) => picker.isOutdated(now));
     }
     case "alsa":

@@ -17,7 +17,7 @@ function findPipe(path: string): number {
   return file.ino;
 }
 
-/** Throws once the path leads elsewhere, so that a pipe which was removed and made again is opened again. */
+/** Returns a check that throws once the path names another pipe, so that a recreated pipe gets reopened. */
 function watchPipe(path: string): (now: number) => void {
   const inode = findPipe(path);
   let checkAt = 0;
@@ -56,7 +56,7 @@ export class PipeInput implements AudioInput {
   discard(now: number): void {
     this.now = now;
     this.checkPath(now);
-    // Asked first, so that a spill which has calmed is over before a new pour can prolong it.
+    // Check `lasts` before reading, so that a finished backlog is not prolonged by the next file that is written.
     if (!this.spill.lasts(now) && this.wasRead) this.spill.begin(now);
     this.wasRead = false;
     this.fetch(this.bin);
@@ -102,7 +102,7 @@ export class PipeOutput extends NullOutput {
       this.descriptor ??= openSync(this.path, constants.O_WRONLY | constants.O_NONBLOCK);
       writeSync(this.descriptor, this.converter.convert(frame));
     } catch (error) {
-      // No reader yet, a slow reader and a reader that left each cost this frame and no more.
+      // With no reader, a slow one or one that left, drop this frame and carry on.
       const code = codeOf(error);
       if (code === "EPIPE") this.close();
       else if (code !== "ENXIO" && code !== "EAGAIN") throw error;

@@ -8,7 +8,7 @@ const PAUSES = { firstMs: 250, longestMs: 500 };
 /** Says that another device should be opened in place of the present one. */
 type IsOutdated = (now: number) => boolean;
 
-/** Keeps a device open. While it fails, a silent stand-in keeps the time and the device is tried again. */
+/** Keeps a device open. While it fails, it is retried, and a silent stand-in keeps the audio clock running. */
 class Recovering<Device extends AudioInput | AudioOutput> {
   private device: Device | null = null;
   private readonly backoff = new Backoff(PAUSES);

@@ -6,7 +6,7 @@ export interface SampleFormat {
   write(data: Buffer, offset: number, sample: number): void;
 }
 
-/** `bits` fewer than the container holds sit at its low end. */
+/** An integer format. If `bits` is less than `bytes` can hold, the sample is in the low bits. */
 function integer(name: string, bits: number, bytes: number): SampleFormat {
   const order = name.endsWith("BE") ? "BE" : "LE";
   const [read, write] = [`readUInt${order}`, `writeInt${order}`] as const;

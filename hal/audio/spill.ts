@@ -1,13 +1,13 @@
-/** A third of a second of sound within one window is no microphone: the writer is pouring in a backlog. */
+/** This many bytes (a third of a second) within one window is faster than real time, so a file is being written. */
 const POUR_BYTES = 32_768;
 const WINDOW_MS = 50;
 const CALM_MS = 100;
-/** Time enough to drain minutes of sound. A writer that pours for ever must not silence the input for ever. */
+/** The longest that input is discarded: enough to drain minutes of sound, yet an endless writer is heard again. */
 const MAX_SPILL_MS = 5000;
 
 /**
- * A file that is poured into a pipe goes on arriving after the release, since its writer still holds the rest.
- * This tells for how long, so that the rest is thrown away and not sent with the next press, perhaps to someone else.
+ * Tracks the backlog of a file that is written into a pipe, which keeps arriving after the button is released. While it
+ * `lasts`, the input discards it, so that it is not sent with the next press, perhaps to someone else.
  */
 export class Spill {
   private window = { since: 0, bytes: 0 };
@@ -20,12 +20,12 @@ export class Spill {
     if (bytes > 0 && this.window.bytes >= POUR_BYTES) this.pouredAt = now;
   }
 
-  /** A talk has ended. */
+  /** Call it when a talk ends. */
   begin(now: number): void {
     this.until = now + MAX_SPILL_MS;
   }
 
-  /** The writer has gone. */
+  /** Call it when the writer closes the pipe. */
   end(): void {
     this.until = 0;
   }

@@ -1,11 +1,11 @@
-// A microphone and a speaker that are somewhere else, and whose sound travels as 16-bit samples.
+// A remote microphone and speaker, such as a browser's, whose sound travels as 16-bit samples.
 import { type AudioInput, hasSound, SAMPLES_PER_MS } from "./device.ts";
 import { NullOutput } from "./generated.ts";
 
 export const FULL_SCALE = 32_768;
 /** After a longer stall of the connection, the oldest sound is dropped. */
 const MAX_QUEUED = 700 * SAMPLES_PER_MS;
-/** Short pauses are sent as they are, so that the other end keeps its rhythm. */
+/** Silence is still sent for this many frames, so that short pauses keep their length at the other end. */
 const PAUSE_FRAMES = 30;
 
 export function toStreamed(samples: Float32Array): Int16Array<ArrayBuffer> {

@@ -30,7 +30,7 @@ function parseFormat(chunk: Buffer): StreamFormat {
   return { rate, channels, sample: sampleFormat(name) };
 }
 
-/** A file that was streamed says that it is endless or empty, and gives what it holds. */
+/** A streamed WAV file declares a data size of zero or of the maximum. Both are read to the end of the file. */
 export function parseWav(file: Buffer): Recording {
   if (file.toString("latin1", 0, 4) !== "RIFF" || file.toString("latin1", 8, 12) !== "WAVE") {
     throw new Error("it is not a WAV file");

@@ -21,7 +21,7 @@ export function readWav(path: string): Recording {
 export function playback({ format, data }: Recording, downmix?: Downmix): Generator {
   const zero = Buffer.alloc(format.sample.bytes);
   format.sample.write(zero, 0, 0);
-  // To a downmix that removes DC, a step from the recording's offset to zero would be a thump.
+  // Pad with the last sample if the downmix removes DC, as a step from the offset to zero would be a thump.
   const silence = downmix && data.length > 0 ? data.subarray(-blockBytes(format)) : zero;
   let offset = 0;
   const fetch = (into: Buffer): number => {

@@ -3,7 +3,7 @@ import type { Clock } from "../clock.ts";
 
 const PAUSES = { firstMs: 1000, longestMs: 2000 };
 
-/** Keeps one part of a panel open. While it fails, it is tried again and the others work on. */
+/** Keeps one device of a panel open. A failed one is closed, reported and retried, without affecting the others. */
 export class Part<Device extends { close(): void }> {
   private device: Device | null = null;
   private readonly retry: Retry;

@@ -9,7 +9,7 @@ import { VirtualBoard } from "./virtual.ts";
 import { WiredBoard } from "./wired.ts";
 import type { Wiring } from "./wiring.ts";
 
-/** For when the settings name none. */
+/** Each board's defaults for audio.input and audio.output. */
 export const DEFAULT_DEVICES: Record<BoardName, { readonly input: string; readonly output: string }> = {
   pi: { input: "auto", output: "auto" },
   desktop: { input: "alsa:default", output: "alsa:default" },

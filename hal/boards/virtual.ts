@@ -3,7 +3,7 @@ import { VirtualGpio } from "../gpio/virtual.ts";
 import { WiredBoard } from "./wired.ts";
 import type { Wiring } from "./wiring.ts";
 
-/** A Pi's front panel with no hardware: a program works its lines. */
+/** A Pi's front panel without hardware. Code sets its input lines and reads its outputs. */
 export class VirtualBoard extends WiredBoard {
   constructor(
     wiring: Wiring,

@@ -9,10 +9,11 @@ import { Oled } from "../display/oled.ts";
 import type { Picture } from "../display/picture.ts";
 import { messageOf } from "../errors.ts";
 import { ChipError, type Gpio, type Output, type Pin } from "../gpio/gpio.ts";
+import { OnAirLight } from "./on-air-light.ts";
 import { Part } from "./part.ts";
 import type { Wiring } from "./wiring.ts";
 
-/** A contact with a capacitor across it reads as closed until the pull-up has charged that. */
+/** The wait before a held button is reported. One with a capacitor across it reads as closed until that charges. */
 const HELD_AT_START_MS = 1000;
 
 export interface Buses {
@@ -29,7 +30,7 @@ export class WiredBoard implements Board {
   readonly hasRelay: boolean;
   private emit: (event: BoardEvent) => void = () => undefined;
   private readonly parts: { start(): void; stop(): void | Promise<void> }[] = [];
-  private readonly onAirLight: Part<Output>;
+  private readonly onAirLight: Part<OnAirLight>;
   private readonly statusLight: Part<Output> | undefined;
   private readonly relay: Part<Output> | undefined;
   private readonly display: Display | undefined;
@@ -40,10 +41,10 @@ export class WiredBoard implements Board {
     private readonly buses: Buses,
   ) {
     const { gpio, openI2c, clock } = buses;
-    const { button, knob, knobSwitch, statusLight, onAirLight, relay, display } = wiring;
+    const { button, knob, knobSwitch, statusLight, relay, display } = wiring;
     this.hasRelay = relay !== null;
-    this.onAirLight = this.addLight(ON_AIR_LIGHT, onAirLight, "onAir");
-    if (statusLight !== null) this.statusLight = this.addLight("status light", statusLight, "status");
+    this.onAirLight = this.add(ON_AIR_LIGHT, () => new OnAirLight(gpio, wiring, this.lit));
+    if (statusLight !== null) this.statusLight = this.addStatusLight(statusLight);
     if (relay) this.relay = this.add("relay", () => gpio.output("relay", relay));
     if (button) this.addButton(button);
     const onTurn = (detents: number): void => this.emit({ type: "turn", detents });
@@ -66,12 +67,13 @@ export class WiredBoard implements Board {
 
   showOnAir(onAir: boolean): void {
     this.lit.onAir = onAir;
-    this.onAirLight.use((light) => light.set(onAir));
+    this.onAirLight.use((light) => light.show(this.lit));
   }
 
   showStatus(lit: boolean): void {
     this.lit.status = lit;
     this.statusLight?.use((light) => light.set(lit));
+    if (this.wiring.pixels) this.onAirLight.use((light) => light.show(this.lit));
   }
 
   showPicture(picture: Picture, dim: boolean): void {
@@ -96,10 +98,11 @@ export class WiredBoard implements Board {
     return part;
   }
 
-  private addLight(name: string, line: number, which: "onAir" | "status"): Part<Output> {
+  private addStatusLight(line: number): Part<Output> {
+    const name = "status light";
     return this.add(name, () => {
       const light = this.buses.gpio.output(name, { line, activeLow: false });
-      light.set(this.lit[which]);
+      light.set(this.lit.status);
       return light;
     });
   }
@@ -120,7 +123,7 @@ export class WiredBoard implements Board {
     });
   }
 
-  /** A missing chip is one fault, not one for each line. Only a machine with no GPIO at all may talk with no light. */
+  /** An unusable GPIO chip is one fault, not one a line. It closes the microphone, unless there is no GPIO at all. */
   private reportError(part: string, error: unknown): void {
     const ofChip = error instanceof ChipError;
     this.report("gpio", ofChip ? error.message : null);

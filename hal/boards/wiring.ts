@@ -1,6 +1,7 @@
 import type { EncoderType } from "../controls/encoder.ts";
 import type { OledOptions } from "../display/oled.ts";
 import type { Pin } from "../gpio/gpio.ts";
+import type { PixelWiring } from "../gpio/pixels.ts";
 
 /** What is connected where. A number is a GPIO line, and null is a part that is not fitted. */
 export interface Wiring {
@@ -12,7 +13,9 @@ export interface Wiring {
   readonly statusLight: number | null;
   /** It cannot be left out or inverted, so that no setting hides an open microphone. */
   readonly onAirLight: number;
+  /** A HAT's RGB LEDs, which mirror the on-air and status lights. */
+  readonly pixels?: PixelWiring;
   readonly relay: (Pin & { readonly pulseMs: number }) | null;
-  /** One that answers is always used. `required` only says whether its absence is a fault. */
+  /** A display that answers is always used. `required` only says whether its absence is a fault. */
   readonly display: OledOptions & { readonly required: boolean };
 }

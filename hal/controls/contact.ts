@@ -3,7 +3,7 @@ import { type Edge, type Gpio, type Inputs, openInputs, type Pin } from "../gpio
 
 /** A contact that has been open for this long is released. Bounce and chatter are shorter. */
 const SETTLE_MS = 20;
-/** A lost edge must not leave the microphone open, so a closed contact is looked at again. An open one is not. */
+/** A closed contact is polled this often, so that a lost release edge cannot leave the microphone open. */
 const RECHECK_MS = 100;
 
 export interface ContactOptions {
@@ -42,7 +42,7 @@ export class Contact {
   }
 
   private onEdge({ active, at }: Edge): void {
-    // Edges that waited for a busy program arrive together, and only their own times show a release between them.
+    // After a stall, edges arrive in a burst. Only their timestamps show that there was a release between them.
     if (!this.level && at - this.edgeAt >= SETTLE_MS) this.report(false);
     this.edgeAt = at;
     this.take(active);
@@ -62,7 +62,7 @@ export class Contact {
       this.options.onError(error);
       return;
     }
-    // The reading delivered more edges.
+    // `read` delivered pending edges, which set the alarm, so the level has not settled yet.
     if (this.alarm.isSet) return;
     if (active !== this.level) this.take(active);
     else if (active) this.alarm.set(RECHECK_MS);

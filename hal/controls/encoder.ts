@@ -17,8 +17,8 @@ export interface EncoderOptions {
 }
 
 /**
- * Counts every quarter step, and reports a detent on reaching it. Bounce is a step forward and a step back, so it
- * cancels itself at any speed, which no filter by time would do.
+ * Decodes a rotary encoder by counting quarter steps, and reports each full detent. Contact bounce is a step forward
+ * and a step back, so it cancels itself at any speed, which a timed debounce would not.
  */
 export class Encoder {
   private readonly inputs: Inputs;

@@ -10,10 +10,11 @@ export interface OledOptions {
   readonly flip: boolean;
 }
 
-/** A module's SA0 pin picks one. */
+/** The I2C addresses to try. A module's SA0 pin selects one. */
 const ADDRESSES = [0x3c, 0x3d];
 /** The control byte that starts a transfer. */
-const [COMMANDS, DATA] = [0x00, 0x40];
+const COMMANDS = 0x00;
+const DATA = 0x40;
 
 // Both controllers have these commands.
 const COLUMN_LOW = 0x00;
@@ -24,7 +25,8 @@ const SEGMENTS = { forward: 0xa0, reversed: 0xa1 };
 const FOLLOW_MEMORY = 0xa4;
 const NOT_INVERTED = 0xa6;
 const MULTIPLEX = 0xa8;
-const [OFF, ON] = [0xae, 0xaf];
+const OFF = 0xae;
+const ON = 0xaf;
 const PAGE = 0xb0;
 const ROWS = { forward: 0xc0, reversed: 0xc8 };
 const OFFSET = 0xd3;
@@ -38,8 +40,9 @@ const CONTROLLERS = {
   sh1106: { firstColumn: 2, whileOff: [0xad, 0x8b], setUp: [OSCILLATOR, 0x50] },
 };
 
-/** Some panels go dark at 0. */
-const [BRIGHT, DIM] = [0xcf, 0x04];
+/** Contrast values. Dim is not 0, at which some panels go dark. */
+const BRIGHT = 0xcf;
+const DIM = 0x04;
 
 /** An SSD1306 or SH1106 of 128 by 64. One call at a time; after a failure, open it again. */
 export class Oled {
@@ -77,14 +80,14 @@ export class Oled {
     for (let page = 0; page < PAGES; page++) {
       if (!shown || !Bun.deepEquals(picture.page(page), shown.picture.page(page))) await this.send(picture, page);
     }
-    // Only now, since its memory holds noise at power-on.
+    // Switch on only after the first picture is sent, since the display's memory holds noise at power-on.
     if (!shown) await this.command(ON);
     this.shown = { picture, dim };
   }
 
   /**
-   * A display that lost power for a moment is dark, and cannot say so. This repeats the set-up, and each time one more
-   * page. It rejects if the display has gone.
+   * Repeats the set-up and resends the next page in turn, because a display that briefly lost power is dark and cannot
+   * report that. Rejects if the display no longer answers.
    */
   async refresh(): Promise<void> {
     const { shown } = this;

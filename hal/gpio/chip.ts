@@ -4,9 +4,9 @@ import { ioctl } from "../ioctl.ts";
 import { CONSTANTS, STRUCTS } from "../uapi.ts";
 import { ChipError } from "./gpio.ts";
 
-/** The 40-pin header of a Pi 3 or Zero 2 W, a Pi 4, and a Pi 5. Its number changes between kernels. */
+/** The labels of the header's GPIO chip on a Pi 3 or Zero 2 W, a Pi 4 and a Pi 5. Chip numbers vary by kernel. */
 const HEADER_LABELS = ["pinctrl-bcm2835", "pinctrl-bcm2711", "pinctrl-rp1"];
-/** The most that the kernel will queue. It outlasts a stall of the main thread during a fast spin. */
+/** The kernel's maximum. It holds a fast spin of the knob while the main thread is stalled. */
 const QUEUED_EDGES = 1024;
 
 export interface Chip {

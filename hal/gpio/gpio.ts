@@ -13,7 +13,7 @@ export interface Edge {
 }
 
 export interface InputRequest {
-  /** Shown to other programs that want the line. */
+  /** The consumer label, which other programs see when they find the line in use. */
   readonly name: string;
   readonly lines: readonly number[];
   readonly activeLow: boolean;
@@ -22,7 +22,7 @@ export interface InputRequest {
 }
 
 export interface Inputs {
-  /** Delivers the edges that wait, and then gives each line's level. */
+  /** Delivers any pending edges, and then returns each line's level. */
   read(): boolean[];
   close(): void;
 }
@@ -49,7 +49,7 @@ export function openInputs(gpio: Gpio, request: InputRequest): [inputs: Inputs, 
   return [inputs, levels];
 }
 
-/** The chip cannot be had, so neither can any of its lines. */
+/** The GPIO chip is missing or cannot be opened, so none of its lines can be used. */
 export class ChipError extends Error {
   /** `absent`: the machine has no GPIO at all. */
   constructor(

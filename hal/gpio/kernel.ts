@@ -8,7 +8,7 @@ import type { Gpio, InputRequest, Inputs, Output } from "./gpio.ts";
 
 const EVENT = STRUCTS.gpio_v2_line_event;
 const BOTH_EDGES = CONSTANTS.GPIO_V2_LINE_FLAG_EDGE_RISING | CONSTANTS.GPIO_V2_LINE_FLAG_EDGE_FALLING;
-/** For the pulse's own process to start, on a slow and busy Pi. */
+/** Time allowed for the pulse's child process to start on a slow, busy Pi. */
 const PULSE_START_MS = 10_000;
 
 /** The bias always pulls towards inactive, so an open contact or a released output is off. */
@@ -26,7 +26,7 @@ class KernelInputs implements Inputs {
     private readonly descriptor: number,
     private readonly request: InputRequest,
   ) {
-    // Bun then waits on it in its event loop, and not in a thread that could never be woken.
+    // Non-blocking, so that Bun waits in its event loop and not in a thread that could never be woken.
     setNonBlocking(descriptor);
     this.reader = Bun.file(descriptor).stream().getReader();
     this.follow().catch((error) => this.closed || request.onError(error));

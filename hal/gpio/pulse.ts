@@ -1,4 +1,4 @@
-// The process that gives one pulse. Its standard output is the line, and its input ends if the station dies.
+// The child process for one relay pulse. Its stdout is the GPIO line; its stdin closes if the station dies.
 import { writeLine } from "./chip.ts";
 
 const LINE = 1;

@@ -12,7 +12,7 @@ export class VirtualGpio implements Gpio {
     return this.active.has(line);
   }
 
-  /** Changes a level and tells nobody, as when an edge is lost. */
+  /** Changes a level without an edge event, to simulate a lost edge. */
   setLevel(line: number, active: boolean): void {
     if (active) this.active.add(line);
     else this.active.delete(line);

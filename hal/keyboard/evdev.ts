@@ -7,22 +7,24 @@ import { baseOf, KEY_CODES, MODIFIER_CODES } from "./keys.ts";
 
 const FOLDER = "/dev/input";
 const { input_event: EVENT, input_mask: MASK } = STRUCTS;
-const [PRESSED, REPEATED] = [1, 2];
+const PRESSED = 1;
+const REPEATED = 2;
 const MODIFIERS = Object.values(MODIFIER_CODES).flat();
-/** Enough for every key that is watched. */
+/** A bit for each of the key codes 0 to 255, which include every talk key and modifier. */
 const BITMAP_BYTES = 32;
 
-/** `isExact` says that just the key's own modifiers were down. */
+/** `isExact` means that the talk key's modifiers were down, and no others. */
 export type KeyEdge = { readonly down: true; readonly isExact: boolean } | { readonly down: false };
 
-/** The kernel then keeps all other codes of that type to itself, so nothing that is typed reaches this process. */
+/** Has the kernel deliver only these codes of an event type, so that what is typed never reaches this process. */
 function admitOnly(descriptor: number, type: number, codes: readonly number[]): void {
-  const [bits, mask] = [Buffer.alloc(BITMAP_BYTES + MASK.size), Buffer.alloc(MASK.size)];
+  const bits = Buffer.alloc(BITMAP_BYTES + MASK.size);
+  const mask = Buffer.alloc(MASK.size);
   for (const code of codes) bits[code >> 3] |= 1 << (code & 7);
   mask.writeUInt32LE(type, MASK.type);
   mask.writeUInt32LE(BITMAP_BYTES, MASK.codes_size);
   mask.writeBigUInt64LE(BigInt(ptr(bits)), MASK.codes_ptr);
-  // In one buffer, so that the bits cannot be collected while the kernel has their address.
+  // Pass the mask in the same buffer as the bits, so that they cannot be garbage-collected during the call.
   bits.set(mask, BITMAP_BYTES);
   ioctl(descriptor, CONSTANTS.EVIOCSMASK, bits.subarray(BITMAP_BYTES));
 }
@@ -35,7 +37,7 @@ function askKeys(descriptor: number, request: number): (code: number) => boolean
 
 /** Watches one key on every keyboard that this user may read, and on those that are plugged in later. */
 export class KeyWatcher {
-  /** How to let go of each, by its name. */
+  /** The function that closes each open device, by its name in /dev/input. */
   private readonly devices = new Map<string, () => void>();
   private readonly code: number;
   private watcher: FSWatcher | null = null;
@@ -68,7 +70,7 @@ export class KeyWatcher {
       for (const name of this.watcher ? readdirSync(FOLDER) : [])
         if (name.startsWith("event") && !this.devices.has(name)) this.open(name);
     } catch {
-      // The folder goes with the last device.
+      // /dev/input disappears with the last device.
     }
   }
 
@@ -87,7 +89,8 @@ export class KeyWatcher {
   }
 
   private async follow(name: string, descriptor: number): Promise<void> {
-    const [reader, held] = [Bun.file(descriptor).stream().getReader(), new Set<number>()];
+    const reader = Bun.file(descriptor).stream().getReader();
+    const held = new Set<number>();
     this.devices.set(name, () => void reader.cancel().catch(() => undefined));
     try {
       for (let { value } = await reader.read(); value; { value } = await reader.read())
@@ -97,17 +100,18 @@ export class KeyWatcher {
     }
     this.devices.delete(name);
     closeSync(descriptor);
-    // Its release will never come.
+    // Release the key, as an unplugged keyboard sends no release.
     this.note(held, this.code, false);
   }
 
   private take(events: Buffer, held: Set<number>, descriptor: number): void {
     for (let at = 0; at < events.length; at += EVENT.size) {
-      const [type, code] = [events.readUInt16LE(at + EVENT.type), events.readUInt16LE(at + EVENT.code)];
+      const type = events.readUInt16LE(at + EVENT.type);
+      const code = events.readUInt16LE(at + EVENT.code);
       const value = events.readInt32LE(at + EVENT.value);
       if (type === CONSTANTS.EV_KEY && value !== REPEATED) this.note(held, code, value === PRESSED);
       if (type !== CONSTANTS.EV_SYN || code !== CONSTANTS.SYN_DROPPED) continue;
-      // A stall of a second lets a held key's repeats overflow the queue. What is down now replaces all the rest.
+      // The event queue overflowed, as a held key's repeats do in a stall. Ask the kernel which keys are down.
       const isDown = askKeys(descriptor, CONSTANTS["EVIOCGKEY(32)"]);
       for (const each of [...MODIFIERS, this.code]) this.note(held, each, isDown(each));
       return;

@@ -1,6 +1,6 @@
 import { BlockList } from "node:net";
 
-/** In the order in which a station prefers them. A cable gets a link-local IPv4 address when no router gives it one. */
+/** Kinds of address, best first. An interface gives itself a link-local IPv4 address when DHCP fails. */
 export const SCOPES = ["IPv4", "unique local", "global", "link-local IPv4", "link-local"] as const;
 export type Scope = (typeof SCOPES)[number];
 

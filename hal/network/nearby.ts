@@ -6,7 +6,7 @@ const FRESH_MS = 1000;
 let isOnLan = onLanOf([]);
 let readAt = Number.NEGATIVE_INFINITY;
 
-/** False for an IPv6 address that may be on the Internet, since no NAT keeps those away. */
+/** False for a global IPv6 address outside this machine's LANs. Unlike IPv4, no NAT keeps those hosts out. */
 export function isNearby(ip: string): boolean {
   if (scopeOf(ip) !== "global" || ip === "::1") return true;
   if (performance.now() - readAt > FRESH_MS) {

@@ -1,11 +1,11 @@
 import { readFile } from "node:fs/promises";
 
-/** After the name come the status in hex, the link's quality and the level. A dot marks a figure as fresh. */
+/** A row of /proc/net/wireless: name, status in hex, link quality and level. A dot marks an updated figure. */
 const LINE = /^\s*\S+: [0-9a-f]{4} +\d+\.? +(-\d+)/gm;
 /** What the kernel prints for an interface that has no reading. */
 const NO_READING = -256;
 
-/** In dBm, of the first Wi-Fi interface that is connected. */
+/** The signal level in dBm of the first connected Wi-Fi interface. */
 export function signalIn(table: string): number | null {
   return [...table.matchAll(LINE)].map(([, level]) => Number(level)).find((level) => level > NO_READING) ?? null;
 }

@@ -1,3 +1,4 @@
+import type { Socket } from "node:dgram";
 import { cString, libc } from "../libc.ts";
 
 // bits/in.h and asm-generic/socket.h; the same on x64 and arm64
@@ -12,9 +13,17 @@ const SO_BINDTODEVICE = 25;
 // netinet/ip.h
 const IPTOS_DSCP_EF = 0xb8;
 
-/** An option for the other family is refused, which does no harm. */
+/** Ignores failure, so that callers can set both the IPv4 and the IPv6 option on any socket. */
 function setOption(descriptor: number, level: number, option: number, value: Buffer | Int32Array): void {
   if (process.platform === "linux") libc().setsockopt(descriptor, level, option, value, value.byteLength);
+}
+
+/** A bound socket's file descriptor, or -1. It avoids `_handle`, which prints a warning into the log. */
+export function descriptorOf(socket: Socket): number {
+  const parts: ({ handle?: { fd?: number } } | undefined)[] = Object.getOwnPropertySymbols(socket).map((key) =>
+    Reflect.get(socket, key),
+  );
+  return parts.find((part) => part?.handle)?.handle?.fd ?? -1;
 }
 
 /** Bun asks for ICMP errors, and one peer's closed port would then fail the next send to a healthy peer. */

@@ -2,8 +2,11 @@
 import { libc } from "../libc.ts";
 
 // sys/socket.h and poll.h
-const [AF_UNIX, SOCK_STREAM, SOCK_CLOEXEC] = [1, 1, 0o2000000];
-const [MSG_DONTWAIT, MSG_NOSIGNAL] = [0x40, 0x4000];
+const AF_UNIX = 1;
+const SOCK_STREAM = 1;
+const SOCK_CLOEXEC = 0o2000000;
+const MSG_DONTWAIT = 0x40;
+const MSG_NOSIGNAL = 0x4000;
 const POLLIN = 1;
 
 export function socketPair(): [number, number] {
@@ -13,16 +16,17 @@ export function socketPair(): [number, number] {
   return [ends[0], ends[1]];
 }
 
-/** A way to another process that never holds its thread for longer than it is told to. */
+/** A socket to another process whose calls never block for longer than the given time. */
 export interface TimedLine {
-  /** Returns whether all of it went. */
+  /** Never blocks. Returns whether all the bytes were sent. */
   send(bytes: Uint8Array): boolean;
   /** Returns how many bytes came, or null if the other end has closed. */
   receive(into: Uint8Array, waitMs: number): number | null;
 }
 
 export function timedLine(descriptor: number): TimedLine {
-  const [watched, timeout] = [Int32Array.of(descriptor, POLLIN), new BigInt64Array(2)];
+  const watched = Int32Array.of(descriptor, POLLIN);
+  const timeout = new BigInt64Array(2);
   return {
     send: (bytes) => libc().send(descriptor, bytes, bytes.length, MSG_DONTWAIT | MSG_NOSIGNAL) === bytes.length,
     receive(into: Uint8Array, waitMs: number): number | null {

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 const TICK_MS = 10;
 
 export interface Usage {
-  /** What the process alone holds, without the program's own pages. */
+  /** Anonymous, shared and swapped memory. Pages mapped from files, such as the program's code, do not count. */
   readonly memoryBytes: number;
   readonly processorMs: number;
 }
@@ -14,7 +14,7 @@ export function usageOf(pid: number): Usage | null {
   try {
     const [status, stat] = ["status", "stat"].map((name) => readFileSync(`/proc/${pid}/${name}`, "latin1"));
     const kilobytes = [...status.matchAll(/^(?:RssAnon|RssShmem|VmSwap):\s*(\d+)/gm)].map(([, count]) => Number(count));
-    // The name before the numbers may hold anything.
+    // Count fields from the last ")", as the process's name before it may contain spaces and brackets.
     const [user, system] = stat
       .slice(stat.lastIndexOf(")") + 2)
       .split(" ")

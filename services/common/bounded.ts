@@ -14,7 +14,7 @@ export function setBounded<Key, Value>(
   onDrop?.(oldest);
 }
 
-/** For a map that was filled in order of time. */
+/** Drops the entries that are older than `time`. They must have been added in order of time. */
 export function dropBefore<Key>(map: Map<Key, { readonly at: number }>, time: number): void {
   for (const [key, { at }] of map) {
     if (at >= time) return;

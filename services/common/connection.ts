@@ -1,7 +1,7 @@
 // For the connections that a station makes to servers.
 import { codeOf } from "../../hal/errors.ts";
 
-/** Gives a host's address where the system may not find it, and otherwise the name as it is. */
+/** Looks up a name that the system may not find, such as a `.local` one. Any other name is returned unchanged. */
 export type Resolve = (host: string) => Promise<string>;
 
 export const CAUSES = ["host", "certificate", "protocol", "password", "permission"] as const;
@@ -32,7 +32,7 @@ const KNOWN: readonly (readonly [code: RegExp, cause: ConnectionFault["cause"], 
   [/RESET|EPIPE|Closed/, "protocol", "HOST closed the connection"],
 ];
 
-/** Words the runtime's error by its code alone, since its message may quote a URL with a secret in it. */
+/** Describes the runtime's error by its code alone, since its message may quote a URL with a secret in it. */
 export function connectionFault(error: unknown, host: string): ConnectionFault {
   if (error instanceof ConnectionFault) return error;
   const code = `${codeOf(error) ?? "no code"}`;

@@ -13,6 +13,7 @@ const KEPT_ENTRIES = 500;
 /** Writes one JSON object a line, and keeps the latest for the web page. */
 export class Logbook {
   readonly entries: LogEntry[] = [];
+  private isKeeping = true;
 
   constructor(
     public threshold: LogLevel,
@@ -22,7 +23,19 @@ export class Logbook {
   readonly log: Log = (level, message, fields) => {
     if (LOG_LEVELS.indexOf(level) < LOG_LEVELS.indexOf(this.threshold)) return;
     const entry = { time: new Date().toISOString(), level, message, ...fields };
-    if (this.entries.push(entry) > KEPT_ENTRIES) this.entries.shift();
+    if (this.isKeeping && this.entries.push(entry) > KEPT_ENTRIES) this.entries.shift();
     this.write(`${quote(entry)}\n`, entry);
   };
+
+  /** For a factory reset. What the station logs as it stops is not kept either. */
+  forget(): void {
+    this.entries.length = 0;
+    this.isKeeping = false;
+  }
+
+  /** A station starts. */
+  open(threshold: LogLevel): void {
+    this.threshold = threshold;
+    this.isKeeping = true;
+  }
 }

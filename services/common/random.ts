@@ -7,7 +7,7 @@ export function randomInteger(random: Random, bytes: 2 | 4): number {
   return random(bytes).readUIntBE(0, bytes);
 }
 
-/** None of these looks like another. Each gives 4.5 bits. */
+/** No two of these look alike on a display. Each gives 4.5 bits. */
 const LETTERS = "ACDEFHJKLMNPRTUWXY34679";
 
 /** A secret that people read off the display. */

@@ -23,7 +23,7 @@ export function oneLine(text: string, maxLength: number): string {
   return characters.length > maxLength ? `${characters.slice(0, maxLength - 1).join("")}…` : characters.join("");
 }
 
-/** A part of a URL. People type a % in a password as it is. */
+/** Percent-decodes part of a URL. Invalid escapes leave it unchanged, since people type a plain % in passwords. */
 export function decoded(text: string): string {
   try {
     return decodeURIComponent(text);
@@ -32,7 +32,7 @@ export function decoded(text: string): string {
   }
 }
 
-/** A JSON value that holds nothing which a terminal would obey. */
+/** JSON with every control character escaped, so that it is safe to print on a terminal. */
 export function quote(value: unknown): string {
   const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return JSON.stringify(value).replace(UNPRINTABLE, escaped);
@@ -52,13 +52,13 @@ export function inFours(fingerprint: string): string {
   return fingerprint.replaceAll(":", "").replace(/.{4}(?!$)/g, "$& ");
 }
 
-/** Undefined unless it is one of the ways in which people write yes or no. */
+/** Reads true, yes, on or 1, and false, no, off or 0. Anything else is undefined. */
 export function truthOf(text: string): boolean | undefined {
   if (/^\s*(true|yes|on|1)\s*$/i.test(text)) return true;
   return /^\s*(false|no|off|0)\s*$/i.test(text) ? false : undefined;
 }
 
-/** Names and channels match in any letter case. */
+/** The form in which names and channels are compared, so that letter case does not matter. */
 export function fold(text: string): string {
   return text.normalize("NFC").toLowerCase();
 }

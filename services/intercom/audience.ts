@@ -1,6 +1,6 @@
+import type { Refusal } from "../common/refusal.ts";
 import { fold, MAX_CHANNEL_LENGTH, printable, quote } from "../common/text.ts";
-import type { StationId } from "../link/keys.ts";
-import type { Refusal } from "./commands.ts";
+import type { StationId } from "../protocol/keys.ts";
 import { findPeer } from "./find-peer.ts";
 import type { State } from "./state.ts";
 

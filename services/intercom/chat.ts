@@ -1,8 +1,8 @@
 // The handler's rules for text.
 import { labelFault, MAX_TEXT_LENGTH, printable } from "../common/text.ts";
-import { NOT_CONNECTED } from "../mumble/view.ts";
-import type { ChatLine } from "../voice/messages.ts";
+import type { ChatLine } from "../engine/voice/messages.ts";
 import { conflict, type Outcome } from "./outcome.ts";
+import { NOT_CONNECTED } from "./server-view.ts";
 import { isOnServer } from "./solo.ts";
 import type { State } from "./state.ts";
 import { rulingBar } from "./talk.ts";

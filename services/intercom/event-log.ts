@@ -1,13 +1,12 @@
 import type { Clock } from "../../hal/clock.ts";
-import { added } from "../common/added.ts";
 import { sentence } from "../common/text.ts";
-import { memberOf } from "../group/roster.ts";
-import type { Ruling } from "../group/schemas.ts";
-import { type HeldTrunk, remotesOf, trunksOf } from "../group/trunks.ts";
-import { isTest } from "../voice/messages.ts";
+import { endingText } from "../engine/pairing/ending.ts";
+import { isTest, type Press } from "../engine/voice/messages.ts";
+import type { Ruling } from "../protocol/schemas.ts";
+import { type Wording, word } from "./event-types.ts";
+import { eventsBetween } from "./events.ts";
 import type { Intercom } from "./intercom.ts";
 import { type State, shownNameOf } from "./state.ts";
-import { problemsOf } from "./status.ts";
 
 const MAX_EVENTS = 100;
 
@@ -24,68 +23,44 @@ function rulingText({ kind, name, channel, active }: Ruling): string {
   return `${name} ${active ? "was" : "is no longer"} force-muted in ${channel}`;
 }
 
-function groupNews(state: State, previous: State): string[] {
-  const [{ mixer, roster }, before] = [state.group, previous.group.roster];
-  const texts: string[] = [];
-  for (const { id, name, channel } of roster.members) {
-    const earlier = memberOf(before, id);
-    if (!earlier && id !== state.id) texts.push(`${shownNameOf(state, id)} came online`);
-    if (earlier && earlier.name !== name) texts.push(`${earlier.name} is now called ${name}`);
-    if (earlier && earlier.channel !== channel) texts.push(`${shownNameOf(state, id)} moved to ${channel}`);
-  }
-  for (const { id } of before.members) {
-    if (id !== state.id && !memberOf(roster, id)) texts.push(`${shownNameOf(previous, id)} went offline`);
-  }
-  // A new mixer's name may come only with its roster.
-  const known = memberOf(roster, mixer);
-  if (known && known.id !== memberOf(before, previous.group.mixer)?.id)
-    texts.push(`${shownNameOf(state, known.id)} mixes`);
-  const key = ({ kind, id, clock }: Ruling): string => `${kind} ${id} ${clock}`;
-  return [...texts, ...added(roster.rulings, before.rulings, key).map(rulingText)];
-}
-
-function trunkNews({ group: { roster } }: State, { group: { roster: before } }: State): string[] {
-  const [up, wasUp] = [roster, before].map((each) => trunksOf(each).filter(({ status }) => status === "connected"));
-  const key = ({ channel, server }: HeldTrunk): string => `${channel} ${server}`;
-  const [begun, ended] = [added(up, wasUp, key), added(wasUp, up, key)];
-  // Who was there already, or still is, is no news.
-  const [now, earlier] = begun.length + ended.length > 0 ? [[], []] : [remotesOf(roster), remotesOf(before)];
+function pressTexts(press: Press, state: State): string[] {
+  if (isTest(press)) return ["The microphone was tested"];
   return [
-    ...begun.map(({ channel, server }) => `${channel} is linked to Mumble at ${server}`),
-    ...ended.map(({ channel }) => `${channel} is no longer linked to Mumble`),
-    ...added(now, earlier, ({ id }) => id).map(({ name }) => `${name} joined on Mumble`),
-    ...added(earlier, now, ({ id }) => id).map(({ name }) => `${name} left on Mumble`),
+    `${shownNameOf(state, state.id)} ${press.target ? `called ${shownNameOf(state, press.target)}` : "spoke"}`,
+    ...(press.by === "automation" ? ["Home automation opened the microphone"] : []),
+    ...(press.by === "plugin" ? ["A plugin opened the microphone"] : []),
   ];
 }
 
-export function newsOf(state: State, previous: State): string[] {
-  const { press, paired, membership, announcement } = state;
-  const speakers = added(state.hearing, previous.hearing, ({ id }) => id);
-  const opened = press && press.serial !== previous.press?.serial;
-  return [
-    paired !== previous.paired && (paired ? "This station is now in a group" : "This station left its group"),
-    paired === previous.paired &&
-      membership.removals > previous.membership.removals &&
-      "A station was removed, and the group's key changed",
-    ...(state.group === previous.group ? [] : [...groupNews(state, previous), ...trunkNews(state, previous)]),
-    ...speakers.map((each) => `${shownNameOf(state, each.id)} ${each.private ? "called this station" : "spoke"}`),
-    opened && isTest(press) && "The microphone was tested",
-    opened &&
-      !isTest(press) &&
-      `${shownNameOf(state, state.id)} ${press.target ? `called ${shownNameOf(state, press.target)}` : "spoke"}`,
-    opened && press.by === "automation" && "Home automation opened the microphone",
-    opened && press.by === "plugin" && "A plugin opened the microphone",
-    announcement &&
-      announcement !== previous.announcement &&
-      (announcement.from === state.id
-        ? "An announcement was played"
-        : `${shownNameOf(state, announcement.from)} sent an announcement`),
-    state.relay === "on" && previous.relay !== "on" && "The relay was pulsed",
-    ...added(problemsOf(state), problemsOf(previous), String).map(sentence),
-  ].filter((text) => typeof text === "string");
+export const NEWS: Wording<string> = {
+  paired: () => "This station is now in a group",
+  "left-group": () => "This station left its group",
+  "key-changed": () => "A station was removed, and the group's key changed",
+  "pairing-ended": ({ ended }) => endingText(ended),
+  joined: ({ person }, state) => !person.remote && `${shownNameOf(state, person.id)} came online`,
+  renamed: ({ person, from }) => !person.remote && `${from} is now called ${person.name}`,
+  moved: ({ person }, state) => !person.remote && `${shownNameOf(state, person.id)} moved to ${person.channel}`,
+  left: ({ person, label }) => !person.remote && `${label} went offline`,
+  "mixer-named": ({ id }, state) => `${shownNameOf(state, id)} mixes`,
+  ruling: ({ ruling }) => rulingText(ruling),
+  linked: ({ trunk }) => `${trunk.channel} is linked to Mumble at ${trunk.server}`,
+  unlinked: ({ trunk }) => `${trunk.channel} is no longer linked to Mumble`,
+  "remote-joined": ({ name }) => `${name} joined on Mumble`,
+  "remote-left": ({ name }) => `${name} left on Mumble`,
+  heard: ({ speaker }, state) =>
+    `${shownNameOf(state, speaker.id)} ${speaker.private ? "called this station" : "spoke"}`,
+  "microphone-opened": ({ press }, state) => pressTexts(press, state),
+  announcement: ({ announcement: { from } }, state) =>
+    from === state.id ? "An announcement was played" : `${shownNameOf(state, from)} sent an announcement`,
+  "relay-pulsed": () => "The relay was pulsed",
+  problem: ({ problem }) => sentence(problem),
+};
+
+export function newsOf(state: State, previous: State, events = eventsBetween(state, previous)): string[] {
+  return word(NEWS, events, state);
 }
 
-/** The latest things that happened, in words. It says who spoke when, so it stays in memory. */
+/** The latest things that happened, in words. It tells who spoke when, so it is never written to the card. */
 export class EventLog {
   /** How many there have been. */
   serial = 0;
@@ -95,8 +70,8 @@ export class EventLog {
     intercom: Intercom,
     private readonly clock: Clock,
   ) {
-    intercom.watch((state, previous) => {
-      const news = newsOf(state, previous).map((text) => ({ serial: ++this.serial, at: clock.now(), text }));
+    intercom.watch((...change) => {
+      const news = newsOf(...change).map((text) => ({ serial: ++this.serial, at: clock.now(), text }));
       if (news.length > 0) this.entries = [...this.entries, ...news].slice(-MAX_EVENTS);
     });
   }

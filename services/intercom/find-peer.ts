@@ -1,9 +1,10 @@
+import type { Refusal } from "../common/refusal.ts";
 import { fold, MAX_NAME_LENGTH, printable, quote } from "../common/text.ts";
-import { remotesOf } from "../group/trunks.ts";
-import type { StationId } from "../link/keys.ts";
-import type { Refusal } from "./commands.ts";
+import { remotesOf } from "../engine/group/trunks.ts";
+import type { StationId } from "../protocol/keys.ts";
+import type { Named } from "./namesakes.ts";
 import { answersTo } from "./namesakes.ts";
-import type { Named, State } from "./state.ts";
+import type { State } from "./state.ts";
 
 /** An id wins over a name, so a station cannot pass for another by taking its id as a name. */
 export function findPeer(candidates: readonly Named[], wanted: string, noun = "station"): StationId | Refusal {
@@ -16,7 +17,7 @@ export function findPeer(candidates: readonly Named[], wanted: string, noun = "s
   return { reason: "conflict", message: `several ${noun}s are called ${shown}; give an id: ${ids.join(", ")}` };
 }
 
-/** Those on Mumble count only if no station was `found`, so that none of them can pass for one. A text's author counts too. */
+/** If no station was `found`, looks among the users and text authors on Mumble. They come last, so none can pose as a station. */
 export function orRemote({ group, chat }: State, found: StationId | Refusal, wanted: string): StationId | Refusal {
   if (typeof found === "string" || found.reason !== "unknown") return found;
   const present = findPeer(remotesOf(group.roster), wanted);
@@ -29,7 +30,7 @@ export function orRemote({ group, chat }: State, found: StationId | Refusal, wan
     : present;
 }
 
-/** Among the group's members and the stations in `absent`. */
+/** Finds another station among the group's members and the stations in `absent`. */
 export function findOther(state: State, absent: readonly Named[], wanted: string): StationId | Refusal {
   const id = findPeer([...state.group.roster.members, ...absent], wanted);
   return id === state.id ? { reason: "invalid", message: "that is this station itself" } : id;

@@ -1,7 +1,9 @@
 import { fold, labelFault, MAX_CHANNEL_LENGTH, printable } from "../common/text.ts";
+import type { Press } from "../engine/voice/messages.ts";
 import { targetsOf } from "./audience.ts";
+import { maySend, type Origin, opensByUnmuting } from "./catalogue.ts";
 import { onText, write } from "./chat.ts";
-import type { Command, Event } from "./commands.ts";
+import { type Command, type Event, type OldCommand, upToDate } from "./commands.ts";
 import { findOther, findPeer, orRemote } from "./find-peer.ts";
 import { noteCaller, onHearing, onMissed, setVolume, startReplay, stopReplay, testSpeaker } from "./listening.ts";
 import { conflict, notify, type Outcome, withFault } from "./outcome.ts";
@@ -12,6 +14,7 @@ import { applySolo } from "./solo.ts";
 import { MAX_GAIN_DB, nameOf, ownRestrictions, type State } from "./state.ts";
 import {
   cut,
+  NO_LIGHT,
   onButton,
   onTalkEnded,
   onTalkLimit,
@@ -23,9 +26,17 @@ import {
   unmuteFromAfar,
 } from "./talk.ts";
 
+/** How a press is marked, by its origin. A press by `automation` chimes before the microphone opens. */
+const PRESSERS: Partial<Record<Origin, Press["by"]>> = { mqtt: "automation", plugin: "plugin" };
+
 /** The one place where state changes. */
-export function handle(previous: State, message: Command | Event): Outcome {
-  const outcome = (previous.solo && applySolo(previous, message)) || apply(previous, message);
+export function handle(previous: State, given: Command | OldCommand | Event, sender: Origin = "station"): Outcome {
+  const [message, origin] = upToDate(given, sender);
+  if (origin !== "station" && !maySend(origin, message.type)) {
+    const why = origin === "knob" ? "only the real knob can do that" : `${origin} may not send ${message.type}`;
+    return { state: previous, refusal: { reason: "invalid", message: why } };
+  }
+  const outcome = (previous.solo && applySolo(previous, message)) || apply(previous, message, origin);
   let { state } = outcome;
   const bar = state.press && talkBar(state, state.press);
   if (bar) state = notify(cut(state), "refused", bar);
@@ -33,22 +44,18 @@ export function handle(previous: State, message: Command | Event): Outcome {
   return { ...outcome, state };
 }
 
-function apply(state: State, message: Command | Event): Outcome {
+function apply(state: State, message: Command | Event, origin: Origin): Outcome {
+  const presser = PRESSERS[origin];
   switch (message.type) {
     case "press":
-      return press(state, message.target, "command");
-    case "press-by-plugin":
-      return press(state, message.target, "plugin");
+      return press(state, message.target, presser ?? "command");
     case "release":
-      return { state: release(state) };
+      // Home automation and plugins must not cut off someone who holds the button.
+      return { state: presser && state.press?.by !== presser ? state : release(state) };
     case "test-microphone":
       return testMicrophone(state, "test");
     case "self-test":
       return testMicrophone(state, "self-test");
-    case "press-from-afar":
-      return press(state, undefined, "automation");
-    case "unmute-from-afar":
-      return unmuteFromAfar(state);
     case "announce":
       return announce(state, message);
     case "hush":
@@ -61,14 +68,25 @@ function apply(state: State, message: Command | Event): Outcome {
       return write(state, message.text);
     case "test-speaker":
       return testSpeaker(state);
-    case "membership":
-      return changeMembership(state, message.request);
+    case "start-group":
+    case "leave-group":
+      return changeMembership(state, { action: message.type === "start-group" ? "start" : "leave" });
+    case "permit-join":
+      return changeMembership(state, { action: "permit", open: message.open });
+    case "approve":
+      return changeMembership(state, { ...message, action: "approve" });
+    case "confirm":
+      return changeMembership(state, { ...message, action: "confirm" });
+    case "remove":
+      return changeMembership(state, { action: "remove", id: message.peer });
     case "three-presses":
       return onThreePresses(state);
     case "forget-password":
       return { state: { ...state, access: { ...state.access, claimed: false } } };
     case "open-hotspot":
       return { state: { ...state, hotspotRequests: state.hotspotRequests + 1 } };
+    case "identify":
+      return { state: notify(state, "here", state.name) };
     case "talk-to":
       return talkTo(state, message.peer);
     case "note-caller":
@@ -88,6 +106,7 @@ function apply(state: State, message: Command | Event): Outcome {
     case "replay":
       return message.playing ? startReplay(state) : { state: stopReplay(state) };
     case "mute":
+      if (origin === "mqtt" && opensByUnmuting(message, state)) return unmuteFromAfar(state);
       return prefer(state, { muted: message.muted });
     case "deafen":
       return prefer(state, { deafened: message.deafened });
@@ -106,6 +125,8 @@ function note(state: State, event: Exclude<Event, { type: "three-presses" }>): S
   switch (event.type) {
     case "button":
       return onButton(state, event.pressed);
+    case "light-failed":
+      return state.press ? notify(cut(state), "refused", NO_LIGHT) : state;
     case "voice":
       return onVoice(state, event.speaking);
     case "talk-limit":

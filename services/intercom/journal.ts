@@ -1,59 +1,42 @@
-import { added } from "../common/added.ts";
 import type { Log } from "../common/log.ts";
-import { memberOf } from "../group/roster.ts";
-import { isFromAfar } from "../voice/messages.ts";
-import type { Watcher } from "./intercom.ts";
-import { ownRestrictions } from "./state.ts";
-import { problemsOf } from "./status.ts";
+import { memberOf } from "../engine/group/roster.ts";
+import { isFromAfar } from "../engine/voice/messages.ts";
+import { type StateEvent, type Wording, word } from "./event-types.ts";
+import { eventsBetween } from "./events.ts";
+import type { State } from "./state.ts";
 
-/** Logs what changed between two states. Who spoke when is private, and is logged only for debugging. */
-export function journal(log: Log): Watcher {
-  return (state, previous) => {
-    const { mixer, roster } = state.group;
-    const [members, before] = [roster.members, previous.group.roster.members];
-    const idOf = ({ id }: { id: string }): string => id;
-    if (mixer !== previous.group.mixer) {
-      log("info", "mixer changed", { mixer, name: memberOf(roster, mixer)?.name ?? null, self: mixer === state.id });
-    }
-    for (const { id, name, channel } of added(members, before, idOf)) {
-      if (id !== state.id) log("info", "station joined", { id, name, channel });
-    }
-    for (const { id, name } of added(before, members, idOf)) {
-      if (id !== state.id) log("info", "station left", { id, name });
-    }
-    if (state.paired !== previous.paired) log("info", state.paired ? "paired" : "left the group");
-    else if (state.membership.removals > previous.membership.removals) log("info", "the group's key changed");
-    if (state.membership.open !== previous.membership.open)
-      log("info", state.membership.open ? "looking for new stations" : "no longer looking for new stations");
-    if (state.channel !== previous.channel) log("info", "channel changed", { channel: state.channel });
-    const restrictions = ownRestrictions(state);
-    if (!Bun.deepEquals(restrictions, ownRestrictions(previous)))
-      log("warn", "moderation changed", { ...restrictions });
-
-    const [problems, earlier] = [problemsOf(state), problemsOf(previous)];
-    for (const problem of added(problems, earlier, String)) log("warn", "problem", { problem });
-    for (const problem of added(earlier, problems, String)) log("info", "problem ended", { problem });
-
-    for (const part of ["input", "output"] as const) {
-      const total = state.dropouts[part];
-      if (total !== previous.dropouts[part]) log("warn", "the sound card dropped out", { part, total });
-    }
-    if (state.broker.status === "connected" && previous.broker.status !== "connected")
-      log("info", "connected to the broker", { address: state.broker.address });
-    const { offer } = state.mumble;
-    if (offer?.status === "connected" && previous.mumble.offer?.status !== "connected")
-      log("info", "connected to Mumble", { server: offer.server, channel: offer.channel });
-    const transport = state.mumble.server?.transport;
-    if (transport && previous.mumble.server && transport !== previous.mumble.server.transport)
-      log("info", "voice to Mumble changed its way", { transport });
-    if (state.mumble.unknown && state.mumble.unknown !== previous.mumble.unknown)
-      log("warn", "the Mumble server's certificate is not trusted", { fingerprint: state.mumble.unknown });
-    if (state.press && state.press.serial !== previous.press?.serial && isFromAfar(state.press))
-      log("info", "home automation opened the microphone");
-    if (state.relay === "on" && previous.relay !== "on") log("info", "relay pulsed");
-
-    if (state.press?.serial !== previous.press?.serial)
-      log("debug", state.press ? "microphone opened" : "microphone closed");
-    if (state.hearing !== previous.hearing) log("debug", "hearing", { ids: state.hearing.map(idOf).join(" ") });
+/** Writes events to the station's log. Who spoke when is private, and is logged only for debugging. */
+export function journal(log: Log): (state: State, previous: State, events?: readonly StateEvent[]) => void {
+  const entries: Wording<void> = {
+    mixer: ({ id }, state) =>
+      log("info", "mixer changed", {
+        mixer: id,
+        name: memberOf(state.group.roster, id)?.name ?? null,
+        self: id === state.id,
+      }),
+    joined: ({ person: { id, name, channel, remote } }) =>
+      !remote && log("info", "station joined", { id, name, channel }),
+    left: ({ person: { id, name, remote } }) => !remote && log("info", "station left", { id, name }),
+    paired: () => log("info", "paired"),
+    "left-group": () => log("info", "left the group"),
+    "key-changed": () => log("info", "the group's key changed"),
+    "permit-join": ({ open }) => log("info", open ? "looking for new stations" : "no longer looking for new stations"),
+    moved: ({ person }, { id, channel }) => person.id === id && log("info", "channel changed", { channel }),
+    restricted: ({ now }) => log("warn", "moderation changed", { ...now }),
+    problem: ({ problem }) => log("warn", "problem", { problem }),
+    "problem-ended": ({ problem }) => log("info", "problem ended", { problem }),
+    dropout: ({ part, total }) => log("warn", "the sound card dropped out", { part, total }),
+    "broker-connected": (_, { broker }) => log("info", "connected to the broker", { address: broker.address }),
+    "mumble-connected": ({ trunk: { server, channel } }) => log("info", "connected to Mumble", { server, channel }),
+    "mumble-transport": ({ transport }) => log("info", "voice to Mumble changed its way", { transport }),
+    untrusted: ({ fingerprint }) => log("warn", "the Mumble server's certificate is not trusted", { fingerprint }),
+    "relay-pulsed": () => log("info", "relay pulsed"),
+    "microphone-opened"({ press }): void {
+      if (isFromAfar(press)) log("info", "home automation opened the microphone");
+      log("debug", "microphone opened");
+    },
+    "microphone-closed": () => log("debug", "microphone closed"),
+    hearing: (_, { hearing }) => log("debug", "hearing", { ids: hearing.map(({ id }) => id).join(" ") }),
   };
+  return (state, previous, events = eventsBetween(state, previous)) => void word(entries, events, state);
 }

@@ -1,10 +1,10 @@
 // The handler's rules for what the speaker plays.
-import type { Speaker } from "../audio/listener.ts";
-import type { MissedView } from "../audio/missed-messages.ts";
+import type { Speaker } from "../engine/audio/listener.ts";
+import type { MissedView } from "../engine/audio/missed-messages.ts";
 import { conflict, notify, type Outcome } from "./outcome.ts";
 import { isAway, nameOf, type State } from "./state.ts";
 
-/** The cue lets someone hear the new level, which speech does better. */
+/** A tick lets people hear the new volume, unless other sound is playing or the microphone is open. */
 export function setVolume(state: State, wanted: number): State {
   const volume = Math.max(0, Math.min(100, Math.round(wanted)));
   if (volume === state.volume) return state;
@@ -39,7 +39,7 @@ export function stopReplay(state: State): State {
   return state.replay.wanted ? { ...state, replay: { serial: state.replay.serial + 1, wanted: false } } : state;
 }
 
-/** A message is forgotten once it is played, so it must not be played to nobody. */
+/** A message is forgotten once it is played, so a replay is refused while nobody could hear it. */
 export function startReplay(state: State): Outcome {
   if (state.missed.count === 0) return conflict(state, "there are no missed messages");
   if (state.volume === 0) return conflict(state, "the volume is at 0");

@@ -1,8 +1,13 @@
 // How stations that share a name are told apart, the same way wherever people read or type one.
 import { fold } from "../common/text.ts";
-import type { Named } from "./state.ts";
+import type { StationId } from "../protocol/keys.ts";
 
 const TAG_DIGITS = 4;
+
+export interface Named {
+  readonly id: StationId;
+  readonly name: string;
+}
 
 /** The name, and if another of `all` has it too, as much of the id as tells them apart: `Bedroom (3fa9)`. */
 export function labelOf({ id, name }: Named, all: readonly Named[]): string {

@@ -1,6 +1,6 @@
-import type { Errand } from "../mumble/errands.ts";
-import type { VoiceRequest } from "../voice/messages.ts";
-import type { Refusal } from "./commands.ts";
+import type { Refusal } from "../common/refusal.ts";
+import type { VoiceRequest } from "../engine/voice/messages.ts";
+import type { Errand } from "./server-view.ts";
 import type { Notice, State } from "./state.ts";
 
 export type ServerRequest = Errand | { readonly action: "dial" } | { readonly action: "hang-up" };
@@ -8,9 +8,9 @@ export type ServerRequest = Errand | { readonly action: "dial" } | { readonly ac
 export interface Outcome {
   readonly state: State;
   readonly refusal?: Refusal;
-  /** To be put to the voice engine, which has the last word. */
+  /** A request for the voice engine, which may still refuse the command. */
   readonly request?: VoiceRequest;
-  /** The same for the trunk. */
+  /** A request for the Mumble server, which may refuse it too. */
   readonly serverRequest?: ServerRequest;
 }
 

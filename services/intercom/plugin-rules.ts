@@ -1,5 +1,5 @@
 // The handler's rules for what only plugins ask for.
-import type { StationId } from "../link/keys.ts";
+import type { StationId } from "../protocol/keys.ts";
 import type { Command } from "./commands.ts";
 import { findOther } from "./find-peer.ts";
 import { conflict, type Outcome } from "./outcome.ts";

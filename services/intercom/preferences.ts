@@ -1,5 +1,5 @@
-import { MAX_BLOCKS } from "../group/schemas.ts";
-import type { StationId } from "../link/keys.ts";
+import type { StationId } from "../protocol/keys.ts";
+import { MAX_BLOCKS } from "../protocol/schemas.ts";
 import { conflict, type Outcome } from "./outcome.ts";
 import type { Preferences, State } from "./state.ts";
 

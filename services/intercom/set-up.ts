@@ -1,5 +1,5 @@
 // The handler's rules for pairing, and for proving that one stands at the station.
-import type { MembershipRequest } from "../pairing/view.ts";
+import type { MembershipRequest } from "../engine/pairing/view.ts";
 import { findOther } from "./find-peer.ts";
 import { notify, type Outcome } from "./outcome.ts";
 import type { State } from "./state.ts";
@@ -9,7 +9,7 @@ function ask(state: State, request: MembershipRequest): Outcome {
   return { state, request: { type: "membership", request } };
 }
 
-/** A removal may name its station, and one that is off too. */
+/** The station to remove may be given by name, and may be offline. */
 export function changeMembership(state: State, request: MembershipRequest): Outcome {
   if (request.action !== "remove") return ask(request.action === "leave" ? cut(state) : state, request);
   const id = findOther(state, state.membership.members, request.id);
@@ -33,7 +33,8 @@ export function questionOf({ access: { claim }, membership: { invitation } }: St
 export function onThreePresses(previous: State): Outcome {
   // In toggle mode, the third press would leave the microphone open.
   const state = { ...cut(previous), released: null };
-  const [{ claim }, { invitation }] = [state.access, state.membership];
+  const { claim } = state.access;
+  const { invitation } = state.membership;
   const unclear = (detail: string): Outcome => ({ state: notify(state, "unclear", detail) });
   if (claim && invitation) return unclear("a browser and a group both ask; type the code, or use the knob");
   if (invitation?.contested) return unclear("two stations invite this one; stop adding at one of them");

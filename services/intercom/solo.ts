@@ -1,11 +1,13 @@
 // The handler's rules for a solo station. Its channels and peers are those of its Mumble server.
+
+import type { Refusal } from "../common/refusal.ts";
 import { fold } from "../common/text.ts";
-import type { StationId } from "../link/keys.ts";
-import { NOT_CONNECTED, ownUserOf, type ServerView, type UserView } from "../mumble/view.ts";
-import type { Command, Event, Refusal } from "./commands.ts";
+import type { StationId } from "../protocol/keys.ts";
+import type { Command, Event } from "./commands.ts";
 import { findPeer } from "./find-peer.ts";
 import { conflict, type Outcome } from "./outcome.ts";
 import { setBlocked } from "./preferences.ts";
+import { NOT_CONNECTED, ownUserOf, type ServerView, type UserView } from "./server-view.ts";
 import { calleeOf, type State } from "./state.ts";
 
 /** How a user or a channel is named by its number. */
@@ -38,7 +40,7 @@ function findUser({ users, session: own }: ServerView, wanted: string): UserView
   return user.session === own ? { reason: "invalid", message: "that is you" } : user;
 }
 
-/** By its number, its path, or else its own name. */
+/** Finds the channel by its number, its path, or else its own name. */
 function join(state: State, { channels }: ServerView, wanted: string): Outcome {
   const by = channels.some(({ path }) => fold(path) === fold(wanted)) ? "path" : "name";
   const candidates = channels.map((channel) => ({ id: numbered(channel.id), name: channel[by] }));
@@ -57,7 +59,7 @@ function actOn(state: State, { id, name, session }: UserView, command: AboutPeer
   return { state, serverRequest: { action, session } };
 }
 
-/** Null for a message that means the same as in a group. */
+/** Returns null for a message that a solo station handles as any other station does. */
 export function applySolo(state: State, message: Command | Event): Outcome | null {
   const { server } = state.mumble;
   switch (message.type) {

@@ -1,21 +1,21 @@
 import type { KnobEvent } from "../../hal/board.ts";
-import type { Announcement } from "../announce/inbox.ts";
-import type { Cue } from "../audio/cues.ts";
-import type { Speaker } from "../audio/listener.ts";
-import type { MissedView } from "../audio/missed-messages.ts";
-import type { SelfTestResult } from "../audio/tone-probe.ts";
 import { fold } from "../common/text.ts";
-import type { LinkFigures } from "../group/link-quality.ts";
-import { EMPTY_ROSTER, memberOf } from "../group/roster.ts";
-import { type Restrictions, restrictionsOf } from "../group/rulings.ts";
-import type { Ruling, Trunk } from "../group/schemas.ts";
-import { remotesOf } from "../group/trunks.ts";
-import type { StationId } from "../link/keys.ts";
-import type { ServerView } from "../mumble/view.ts";
-import { type MembershipView, NO_MEMBERSHIP } from "../pairing/view.ts";
-import type { ChatLine, GroupView, Intent, Press, Receipt } from "../voice/messages.ts";
-import type { Hotspot } from "../wifi/network.ts";
+import type { Announcement } from "../engine/announce/inbox.ts";
+import type { Cue } from "../engine/audio/cues.ts";
+import type { Speaker } from "../engine/audio/listener.ts";
+import type { MissedView } from "../engine/audio/missed-messages.ts";
+import type { SelfTestResult } from "../engine/audio/tone-probe.ts";
+import type { LinkFigures } from "../engine/group/link-quality.ts";
+import { EMPTY_ROSTER, memberOf } from "../engine/group/roster.ts";
+import { type Restrictions, restrictionsOf } from "../engine/group/rulings.ts";
+import { remotesOf } from "../engine/group/trunks.ts";
+import { type MembershipView, NO_MEMBERSHIP } from "../engine/pairing/view.ts";
+import type { ChatLine, GroupView, Intent, Press, Receipt } from "../engine/voice/messages.ts";
+import type { StationId } from "../protocol/keys.ts";
+import type { Ruling, Trunk } from "../protocol/schemas.ts";
+import type { Named } from "./namesakes.ts";
 import { labelOf } from "./namesakes.ts";
+import type { ServerView } from "./server-view.ts";
 
 /** With `voice`, speech presses the button, which also works as in `hold`. */
 export const BUTTON_MODES = ["hold", "toggle", "voice"] as const;
@@ -31,12 +31,7 @@ export interface Preferences {
 
 export const NO_PREFERENCES: Preferences = { muted: false, deafened: false, blocked: [] };
 
-export interface Named {
-  readonly id: StationId;
-  readonly name: string;
-}
-
-/** What is set with the knob. It too outlives a restart. */
+/** What is set with the knob. Like the preferences, it is kept across a restart. */
 export interface Dials {
   readonly volume: number;
   readonly channel: string;
@@ -52,10 +47,17 @@ export interface Notice {
   readonly detail: string;
 }
 
+export interface Hotspot {
+  readonly name: string;
+  readonly password: string;
+}
+
 export interface NetworkView {
   readonly kind: "wifi" | "wired" | "loopback" | "none";
   /** Where the station serves HTTP. */
   readonly urls: readonly string[];
+  /** The `.local` name that it has won by mDNS, which may not be the one that it wanted. */
+  readonly localName?: string;
   /** The SHA-256 of its certificate, once it serves HTTPS. */
   readonly fingerprint?: string;
 }
@@ -64,11 +66,11 @@ export interface NetworkView {
 export interface Claim {
   /** Changes whenever another browser asks. */
   readonly serial: number;
-  /** For the screen alone. */
+  /** Shown only on the station's own screen. */
   readonly code: string;
-  /** Whether the button may answer. */
+  /** Whether three quick presses may answer it. */
   readonly byButton: boolean;
-  /** It has. */
+  /** Whether three quick presses have answered it. */
   readonly proven: boolean;
 }
 
@@ -90,13 +92,13 @@ export interface BrokerView {
   readonly fault: string | null;
   /** The station that handed its broker to the group, if one did. */
   readonly sharedBy: StationId | null;
-  /** Whether that is the broker in use, for want of this station's own. */
+  /** Whether the group's broker is in use, because this station has none of its own. */
   readonly borrowed: boolean;
 }
 
 export const NO_BROKER: BrokerView = { status: "off", address: null, fault: null, sharedBy: null, borrowed: false };
 
-/** This station's own trunk. The roster has what the group makes of it. */
+/** This station's own link to Mumble. The roster says which station's link the group uses. */
 export interface MumbleView {
   readonly offer: Trunk | null;
   /** Why there is no offer, although a server is set. */
@@ -128,7 +130,7 @@ export interface State extends Dials {
   readonly paired: boolean;
   readonly membership: MembershipView;
   readonly access: AccessView;
-  /** Of the way to the mixer. Null for the mixer itself. */
+  /** The quality of the link to the mixer. Null for the mixer itself. */
   readonly link: LinkFigures | null;
   readonly preferences: Preferences;
   readonly buttonMode: (typeof BUTTON_MODES)[number];
@@ -140,7 +142,7 @@ export interface State extends Dials {
   readonly released: Press | null;
   /** The microphone's RMS level while it is open. */
   readonly level: number;
-  /** The speaker's. It stays 0 unless the voice engine is `metered`. */
+  /** The speaker's level. It stays 0 unless the voice engine is `metered`. */
   readonly outputLevel: number;
   /** Added to all that this station says. */
   readonly gainDb: number;
@@ -151,7 +153,7 @@ export interface State extends Dials {
   readonly hearing: readonly Speaker[];
   readonly missed: MissedView;
   readonly replay: Intent["replay"];
-  /** The one being played. */
+  /** The announcement being played. */
   readonly announcement: Announcement | null;
   /** These three are the latest of their kind, and a new object each time. */
   readonly announced: readonly Receipt[] | null;
@@ -222,7 +224,7 @@ export function nameOf(state: State, id: StationId, former = "Unknown station"):
   return (calleeOf(state, id) ?? remotesOf(state.group.roster).find((each) => each.id === id))?.name ?? former;
 }
 
-/** The same, as people are shown it. */
+/** The name as people are shown it, with a part of the id if several stations have it. */
 export function shownNameOf(state: State, id: StationId, former?: string): string {
   const { members } = state.group.roster;
   const member = id === state.id ? state : members.find((each) => each.id === id);
@@ -234,7 +236,7 @@ export function calleeOf({ solo, group, mumble }: State, id: StationId): Named |
   return solo ? mumble.server?.users.find((user) => user.id === id) : memberOf(group.roster, id);
 }
 
-/** Those to choose from: this station's, the `offered` ones, and those in use. */
+/** The channels to choose from: this station's, the `offered` ones, and those in use. */
 export function channelsOf({ channel, group }: State, offered: readonly string[]): string[] {
   const named = [channel, ...offered, ...group.roster.members.map((member) => member.channel)];
   return [...Map.groupBy(named, fold).values()].map(([first]) => first);

@@ -1,9 +1,11 @@
 import { fold } from "../common/text.ts";
-import { channelHostOf, memberOf } from "../group/roster.ts";
-import { type Restrictions, restrictionsOf } from "../group/rulings.ts";
-import type { LinkGrade, Member } from "../group/schemas.ts";
-import type { StationId } from "../link/keys.ts";
-import { type Named, ownRestrictions, type State } from "./state.ts";
+import { channelHostOf, memberOf } from "../engine/group/roster.ts";
+import { type Restrictions, restrictionsOf } from "../engine/group/rulings.ts";
+import type { StationId } from "../protocol/keys.ts";
+import type { LinkGrade, Member } from "../protocol/schemas.ts";
+import { awaitedUpdatesOf } from "./capabilities.ts";
+import type { Named } from "./namesakes.ts";
+import { ownRestrictions, type State } from "./state.ts";
 import { buttonTarget } from "./talk.ts";
 import { type OwnTrunk, ownTrunkOf, type TrunkStatus, trunkFaultsOf, trunkStatusOf } from "./trunk-status.ts";
 
@@ -15,7 +17,7 @@ interface Participant extends Named, Restrictions {
   readonly doNotDisturb: boolean;
   /** Whether it is the host of its channel. */
   readonly host: boolean;
-  /** Of its way to the mixer. Null if it does not say. */
+  /** The quality of its link to the mixer. Null if it does not report one. */
   readonly link: LinkGrade | null;
 }
 
@@ -43,6 +45,8 @@ export interface Status extends Participant {
   readonly blocked: readonly StationId[];
   /** The stations that are banned from this station's channel. */
   readonly bans: readonly Named[];
+  /** The `.local` name that it answers to, if any. */
+  readonly localName: string | null;
   readonly problems: readonly string[];
   readonly mqtt: State["broker"]["status"];
   readonly mumble: OwnTrunk["status"];
@@ -69,15 +73,21 @@ function peerStatus({ group: { roster }, hearing, preferences }: State, member: 
   };
 }
 
+const AWAITS_MEMBER =
+  "to keep a removed station out, this one hears no one until it meets another member; switch one on, or add a station";
+
 export function problemsOf(state: State): string[] {
-  const [{ paired, membership, faults, broker }, { fullAt, stranded }] = [state, state.group];
+  const { paired, membership, faults, broker } = state;
+  const { fullAt, stranded } = state.group;
   return [
     ...(paired ? [] : ["not paired: start or join a group, or set group.passphrase"]),
     ...(membership.shutOut ? ["the group has changed its key without this station; leave it, and pair again"] : []),
+    ...(membership.awaitsMember ? [AWAITS_MEMBER] : []),
     ...(fullAt === null ? [] : [`the group is full: it has ${fullAt} stations, which is its limit`]),
     ...(stranded ? ["no mixer, so nobody is heard: no station with a mixer.priority above 0 is in reach"] : []),
     ...(broker.fault === null ? [] : [`MQTT: ${broker.fault}`]),
     ...trunkFaultsOf(state).map((fault) => `Mumble: ${fault}`),
+    ...awaitedUpdatesOf(state),
     ...Object.entries(faults).map(([part, fault]) => `${part}: ${fault}`),
   ];
 }
@@ -110,6 +120,7 @@ export function statusOf(state: State): Status {
     bans: roster.rulings
       .filter((ruling) => ruling.kind === "ban" && ruling.active && fold(ruling.channel) === fold(channel))
       .map((ruling) => ({ id: ruling.id, name: ruling.name })),
+    localName: state.network.localName ?? null,
     problems: problemsOf(state),
     mqtt: state.broker.status,
     mumble: ownTrunkOf(state).status,

@@ -1,15 +1,17 @@
 // The handler's rules for opening and closing the microphone.
 import { ON_AIR_LIGHT } from "../../hal/board.ts";
 import { fold } from "../common/text.ts";
-import { hears, seatsOf } from "../group/seats.ts";
-import { trunkIn } from "../group/trunks.ts";
-import type { StationId } from "../link/keys.ts";
-import { isFromAfar, isTest, type Press } from "../voice/messages.ts";
+import { hears, seatsOf } from "../engine/group/seats.ts";
+import { trunkIn } from "../engine/group/trunks.ts";
+import { isFromAfar, isTest, type Press } from "../engine/voice/messages.ts";
+import type { StationId } from "../protocol/keys.ts";
 import { findOther } from "./find-peer.ts";
+import type { Named } from "./namesakes.ts";
 import { conflict, notify, type Outcome, withFault } from "./outcome.ts";
 import { soloSpeechBar, whyUnheardSolo } from "./solo.ts";
-import { calleeOf, type Named, nameOf, ownRestrictions, type State } from "./state.ts";
+import { calleeOf, nameOf, ownRestrictions, type State } from "./state.ts";
 
+export const NO_LIGHT = "the on-air light does not work";
 const NO_CHIME = "the speaker does not work, so it cannot chime";
 
 function canChime({ faults }: State): boolean {
@@ -36,7 +38,7 @@ export function talkBar(state: State, opening: Press): string | null {
   if (ruling) return ruling;
   const server = state.solo && !isTest(opening) && soloSpeechBar(state);
   if (server) return server;
-  if (ON_AIR_LIGHT in state.faults) return "the on-air light does not work";
+  if (ON_AIR_LIGHT in state.faults) return NO_LIGHT;
   if (isFromAfar(opening) && !canChime(state)) return NO_CHIME;
   return state.preferences.muted ? "this station is muted" : null;
 }
@@ -53,7 +55,7 @@ export function buttonTarget(state: State): Named | null {
 /** `wanted` is a station, null for the channel, or undefined for whomever the button calls. */
 export function press(state: State, wanted: string | null | undefined, by: Press["by"]): Outcome {
   const usual = wanted === undefined ? buttonTarget(state) : null;
-  // What was meant for one room must not go to all.
+  // If the chosen station is offline, the talk must not go to the whole channel instead.
   if (usual && !calleeOf(state, usual.id)) return conflict(state, `${usual.name} is not online`);
   const target = typeof wanted === "string" ? findOther(state, [], wanted) : (usual?.id ?? null);
   if (target !== null && typeof target !== "string") return { state, refusal: target };
@@ -74,7 +76,7 @@ export function testMicrophone(state: State, by: "test" | "self-test"): Outcome 
   return press(state, null, by);
 }
 
-/** Closes the microphone, with no word afterwards on whether anyone heard. */
+/** Closes the microphone. Unlike after `release`, no tone then tells whether anyone heard. */
 export function cut(state: State): State {
   return state.press ? { ...state, press: null, level: 0 } : state;
 }
@@ -89,7 +91,7 @@ export function onButton(state: State, pressed: boolean): State {
   if (!pressed) return withFault(toggles ? state : release(state), "button", null);
   if (state.press && toggles) return release(state);
   if (state.press?.by === "button") return state;
-  // The button takes over an open talk, unless the hand means one station and that talk goes elsewhere.
+  // The button takes over an open talk, unless it points at one station and that talk goes elsewhere.
   const meant = buttonTarget(state)?.id ?? state.press?.target;
   if (state.press && !isTest(state.press) && state.press.target === meant)
     return { ...state, press: { ...state.press, by: "button" } };
@@ -97,7 +99,7 @@ export function onButton(state: State, pressed: boolean): State {
   return outcome.refusal ? notify(outcome.state, "refused", outcome.refusal.message) : outcome.state;
 }
 
-/** A refusal is not shown, since nobody asked for anything. */
+/** Voice activation. A refusal is not shown, since nobody pressed anything. */
 export function onVoice(state: State, speaking: boolean): State {
   if (speaking) return press(state, undefined, "voice").state;
   return state.press?.by === "voice" ? release(state) : state;

@@ -1,9 +1,9 @@
 // The link to Mumble, as people and scripts see it.
-import { fold } from "../common/text.ts";
-import { restrictionsOf } from "../group/rulings.ts";
-import type { Trunk } from "../group/schemas.ts";
-import { trunkIn } from "../group/trunks.ts";
-import type { LINK_STATES, Named, State } from "./state.ts";
+import { restrictionsOf } from "../engine/group/rulings.ts";
+import { trunkIn } from "../engine/group/trunks.ts";
+import type { Trunk } from "../protocol/schemas.ts";
+import type { Named } from "./namesakes.ts";
+import type { LINK_STATES, State } from "./state.ts";
 
 export interface RemoteStatus extends Named {
   readonly talking: boolean;
@@ -17,7 +17,7 @@ export interface TrunkStatus extends Pick<Trunk, "server" | "status" | "fault" |
   readonly users: readonly RemoteStatus[];
 }
 
-/** Of this station's channel, whichever station holds it. */
+/** The link of this station's channel, whichever station holds it. */
 export function trunkStatusOf({ channel, group: { roster }, hearing, preferences }: State): TrunkStatus | null {
   const trunk = trunkIn(roster, channel);
   if (!trunk) return null;
@@ -48,11 +48,6 @@ export function ownTrunkOf({ id, paired, mumble: { offer, fault }, group: { rost
 }
 
 export function trunkFaultsOf(state: State): string[] {
-  const { roster } = state.group;
-  const trunk = trunkIn(roster, state.channel);
-  const earlier = (trunk?.heard ? roster.members : [])
-    .filter(({ channel, showsTrunks }) => !showsTrunks && fold(channel) === fold(state.channel))
-    .map(({ name }) => `${name} is not heard there until it is updated, since it cannot show the link`);
-  const faults = [ownTrunkOf(state).fault, trunk?.fault, ...earlier];
+  const faults = [ownTrunkOf(state).fault, trunkIn(state.group.roster, state.channel)?.fault];
   return [...new Set(faults)].filter((fault) => typeof fault === "string");
 }

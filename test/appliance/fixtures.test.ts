@@ -1,13 +1,13 @@
 // What each release wrote, which every later one must read. test/support/fixtures/record.ts adds a release.
 import { describe, expect, onTestFinished, test } from "bun:test";
-import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { SettingsFile } from "../../appliance/settings/file.ts";
 import { loadCard } from "../../appliance/settings/load.ts";
 import { MACHINE_KINDS } from "../../appliance/settings/machine-keys.ts";
 import { KEYS, withDefaults } from "../../appliance/settings/schema.ts";
 import { Server } from "../../appliance/talk/server.ts";
-import { Content, LANES, parseDatagram, WIRE_VERSION } from "../../services/link/datagram.ts";
+import { Content, LANES, parseDatagram, WIRE_VERSION } from "../../services/protocol/datagram.ts";
 import { RELEASES } from "../support/fixtures/releases.ts";
 import { Resident } from "../support/fixtures/station.ts";
 import { fromHex, meaningOf, SESSION_KINDS, sideOf } from "../support/fixtures/wire.ts";
@@ -67,11 +67,14 @@ describe.each(RELEASES)("release $version", ({ path, text, json }) => {
     expect(server.settingsFor(withDefaults({}))["mumble.fingerprint"]).toBe("ab".repeat(32));
   });
 
-  test("its backup makes a new station the same one", async () => {
+  // Release 0.1.0 made no backup of the house.
+  const backups = ["backup.json", "house-backup.json"].filter((name) => existsSync(path(name)));
+
+  test.each(backups)("its %s makes a new station the same one", async (file) => {
     // With no interface it has no voice socket, and so calls none of the recorded ports.
     const station = resident({ "network.interface": "absent0", board: "virtual", "web.token": TOKEN });
     await station.start();
-    await station.call("POST", "/restore", { backup: json("backup.json"), backupPassword: password });
+    await station.call("POST", "/restore", { backup: json(file), backupPassword: password, station: "Hall" });
     await station.restarted();
     expect(await station.standing()).toEqual(standing);
     for (const name of ["mumble-certificate.json", "plugins.json", "peers.json"])
@@ -124,16 +127,20 @@ describe("some fixture holds", () => {
 
   test("each file that the source names", () => {
     const neverReadBack = ["claim-code.txt", "talk.log", "settings.broken.toml"];
+    const onlyAfterPowerCut = ["rewrite.json", "wipe.json"];
     const notOurs = ["cmdline.txt", "tsconfig.json", "bunfig.toml"];
     const named = inSource("{appliance,services}/**/*.ts", /"([\w.-]+\.(?:json|toml|txt|log))"/g);
     const filesOf = ({ path }) => readdirSync(path("."), { recursive: true }).map((file) => basename(file));
-    expect(lacking(named, filesOf).sort()).toEqual([...neverReadBack, ...notOurs].sort());
+    expect(lacking(named, filesOf).sort()).toEqual([...neverReadBack, ...onlyAfterPowerCut, ...notOurs].sort());
   });
 
   test("each lane, content and message type", () => {
     const types = inSource("services/**/*.ts", /type: v\.literal\("([\w-]+)"\)/g);
     // A page and a plugin's process come with their station, so those messages may change.
-    const local = inSource("services/{web,plugins}/{live-messages,reports}.ts", /type: v\.literal\("([\w-]+)"\)/g);
+    const local = inSource(
+      "services/interfaces/{web,plugins}/{live-messages,reports}.ts",
+      /type: v\.literal\("([\w-]+)"\)/g,
+    );
     for (const type of local) types.splice(types.indexOf(type), 1);
     expect(types).toContain("beat");
     expect(lacking(types, (release) => meanings(release).map(({ message }) => message?.type))).toEqual([]);

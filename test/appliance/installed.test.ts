@@ -48,12 +48,12 @@ test("holler.toml is taken in when it has changed, and only then", async () => {
   expect(told).not.toContain("home password");
 });
 
-test("none of a broken holler.toml is taken, and its error shows until it is mended", async () => {
+test("a wrong line of holler.toml is left out, and its error shows until it is mended", async () => {
   const station = await installed({ name: "Kitchen" }).boot();
   station.writeCard({ name: "Pantry", ...WIFI, "wifi.password": "short" });
   const { name, problems } = await (await station.boot()).status();
   expect([name, problems]).toEqual([
-    "Kitchen",
+    "Pantry",
     [expect.stringMatching(/^holler.toml: line \d+: wifi.password must have 8/)],
   ]);
   expect((await station.call("GET", "/system")).wifi.ssid).toBeNull();
@@ -200,16 +200,6 @@ test("an update goes through the API to the slots, and a healthy station confirm
   await station.boot();
   await station.until(async () => (await station.call("GET", "/system")).update.outcome?.ok);
   expect([station.slots.onTrial, existsSync(join(station.paths.helperState, "update.raucb"))]).toEqual([false, false]);
-});
-
-test("a Zero 2 W with no adapter says that its firmware is missing", async () => {
-  const station = installed();
-  station.put("sys/firmware/devicetree/base/model", "Raspberry Pi Zero 2 W Rev 1.0\0");
-  station.radio.hasAdapter = false;
-  await station.boot();
-  await station.until(async () => (await station.status()).problems.join().startsWith("Wi-Fi firmware: "));
-  station.radio.hasAdapter = true;
-  await station.until(async () => (await station.status()).problems.length === 0);
 });
 
 test("the hotspot's open routes are shut to the LAN, even while it is open", async () => {

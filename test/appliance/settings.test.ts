@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { loadSettings } from "../../appliance/settings/load.ts";
 import { printSettings, starterFile } from "../../appliance/settings/print.ts";
 import { KEYS } from "../../appliance/settings/schema.ts";
-import { loadCertificate } from "../../services/storage/certificate.ts";
+import { loadCertificate } from "../../services/system/storage/certificate.ts";
 import { scratchFolders } from "../support/scratch.ts";
 
 const FILE = join(scratchFolders()(), "holler.toml");

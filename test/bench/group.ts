@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { RESTING_PERIOD_MS } from "../../services/audio/feeder.ts";
+import { RESTING_PERIOD_MS } from "../../services/engine/audio/feeder.ts";
 import { LONG_SENTENCE, traceSpeech } from "../support/human-speech.ts";
 import { Lan } from "../support/lan.ts";
 import { quiet } from "../support/pipe-room.ts";

@@ -1,11 +1,11 @@
 // What a page, a script, a plugin and a keyboard send to their station.
 import { expect } from "bun:test";
 import { visibleWidth } from "@earendil-works/pi-tui";
-import { parseCommand } from "../../services/plugins/commands.ts";
-import { pack, Unpacker } from "../../services/plugins/messages.ts";
-import { parseReport } from "../../services/plugins/reports.ts";
-import { SLASH_COMMANDS } from "../../services/terminal/slash-commands.ts";
-import { Live } from "../../services/web/live.ts";
+import { parseCommand } from "../../services/interfaces/plugins/commands.ts";
+import { pack, Unpacker } from "../../services/interfaces/plugins/messages.ts";
+import { parseReport } from "../../services/interfaces/plugins/reports.ts";
+import { SLASH_COMMANDS } from "../../services/interfaces/terminal/slash-commands.ts";
+import { Live } from "../../services/interfaces/web/live.ts";
 import { houseOf } from "../support/house.ts";
 import { hostOf, siteOf } from "../support/site.ts";
 import { KEYS, Terminal } from "../support/terminal.ts";

@@ -1,8 +1,8 @@
 // What reaches root's helper: Imager's files, and NetworkManager's list of networks.
 import { expect } from "bun:test";
 import { imagerWishes } from "../../appliance/installed/imager.ts";
-import { clientProfile } from "../../services/wifi/keyfile.ts";
-import { sightingsIn } from "../../services/wifi/network-manager.ts";
+import { clientProfile } from "../../services/system/wifi/keyfile.ts";
+import { sightingsIn } from "../../services/system/wifi/network-manager.ts";
 import { fuzz, unlessRefused } from "./fuzz.ts";
 
 const KEY = `ssh-ed25519 ${"A".repeat(68)} me@laptop`;

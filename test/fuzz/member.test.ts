@@ -1,11 +1,11 @@
 // A station that holds the keys goes wrong: beside each thing that it sends, it seals damaged ones.
 import { expect } from "bun:test";
 import * as v from "valibot";
-import { decodeMessage, encodeMessage, signalOf } from "../../services/group/messages.ts";
-import { Rulings } from "../../services/group/schemas.ts";
-import { Content, MAX_DATAGRAM_BYTES, SEALED_OVERHEAD_BYTES } from "../../services/link/datagram.ts";
-import { Link } from "../../services/link/link.ts";
-import { Keyring } from "../../services/pairing/keyring.ts";
+import { Link } from "../../services/engine/link/link.ts";
+import { Keyring } from "../../services/engine/pairing/keyring.ts";
+import { Content, MAX_DATAGRAM_BYTES, SEALED_OVERHEAD_BYTES } from "../../services/protocol/datagram.ts";
+import { decodeMessage, encodeMessage, signalOf } from "../../services/protocol/messages.ts";
+import { Rulings } from "../../services/protocol/schemas.ts";
 import { clipOf } from "../support/clips.ts";
 import { houseOf } from "../support/house.ts";
 import { UNPAIRED, viewOf } from "../support/pairing.ts";

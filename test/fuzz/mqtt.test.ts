@@ -1,9 +1,9 @@
 import { expect } from "bun:test";
 import { ConnectionFault } from "../../services/common/connection.ts";
 import { lengthOf } from "../../services/common/text.ts";
-import { addressOf, parseBrokerUrl } from "../../services/mqtt/broker-url.ts";
-import { BadPayload, readCode, readOrder, readVolume, textOf } from "../../services/mqtt/payloads.ts";
-import { Trimmer } from "../../services/mqtt/trimmer.ts";
+import { addressOf, parseBrokerUrl } from "../../services/interfaces/mqtt/broker-url.ts";
+import { BadPayload, readCode, readOrder, readVolume, textOf } from "../../services/interfaces/mqtt/payloads.ts";
+import { Trimmer } from "../../services/interfaces/mqtt/trimmer.ts";
 import { automated } from "../support/automated.ts";
 import { houseOf } from "../support/house.ts";
 import { fuzz, isA, isPrintable, unlessRefused } from "./fuzz.ts";

@@ -1,14 +1,14 @@
 import { expect } from "bun:test";
-import { encodeVoice, parseVoice } from "../../services/audio/voice-packet.ts";
 import { ConnectionFault } from "../../services/common/connection.ts";
 import { lengthOf } from "../../services/common/text.ts";
-import { MumbleClient } from "../../services/mumble/client.ts";
-import { Crypt } from "../../services/mumble/crypt.ts";
-import { frame } from "../../services/mumble/framing.ts";
-import { htmlOf, plainText } from "../../services/mumble/html.ts";
-import { parseServerUrl, withPath } from "../../services/mumble/url.ts";
-import { LEGACY, PROTOBUF } from "../../services/mumble/voice-formats.ts";
-import { Inbound } from "../../services/trunk/inbound.ts";
+import { Inbound } from "../../services/lines/inbound.ts";
+import { MumbleClient } from "../../services/lines/mumble/client.ts";
+import { Crypt } from "../../services/lines/mumble/crypt.ts";
+import { frame } from "../../services/lines/mumble/framing.ts";
+import { htmlOf, plainText } from "../../services/lines/mumble/html.ts";
+import { parseServerUrl, withPath } from "../../services/lines/mumble/url.ts";
+import { LEGACY, PROTOBUF } from "../../services/lines/mumble/voice-formats.ts";
+import { encodeVoice, parseVoice } from "../../services/protocol/voice-packet.ts";
 import { encodeAll } from "../support/codec.ts";
 import { opus } from "../support/house.ts";
 import { tone } from "../support/sound.ts";
@@ -41,11 +41,16 @@ for (const [name, { format, pack }] of Object.entries(FORMATS)) {
 
 fuzz("damaged speech from Mumble becomes packets that a station takes", 40, (mutator) => {
   const sent = [];
-  const inbound = new Inbound("ab".repeat(8), { opus, openTalk: () => 1, send: (packet) => sent.push(packet) });
+  const inbound = new Inbound("ab".repeat(8), {
+    opus,
+    decoder: opus.decoder(),
+    openTalk: () => 1,
+    send: (packet) => sent.push(packet),
+  });
   for (let at = 0; at < 20; at++) {
     const packet = FORMATS.legacy.pack({ frame: at, opus: mutator.pick(FRAMES), end: false });
     const arrival = LEGACY.parse(mutator.chance(0.5) ? mutator.bytes([packet]) : packet);
-    if (arrival?.type === "speech") inbound.receive(10 * at, arrival);
+    if (arrival?.type === "speech") inbound.receive(10 * at, { ...arrival, payload: arrival.opus });
   }
   expect(inbound.advance(1000)).toBeNull();
   inbound.close();

@@ -1,6 +1,7 @@
 // Valid inputs to start from, taken from the latest release's fixtures.
-import { decodeMessage } from "../../services/group/messages.ts";
-import { Content } from "../../services/link/datagram.ts";
+
+import { Content } from "../../services/protocol/datagram.ts";
+import { decodeMessage } from "../../services/protocol/messages.ts";
 import { LATEST } from "../support/fixtures/releases.ts";
 import { fromHex } from "../support/fixtures/wire.ts";
 

@@ -1,14 +1,20 @@
 import { expect } from "bun:test";
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { zstdCompressSync } from "node:zlib";
 import * as v from "valibot";
-import { groupKeyOf } from "../../services/pairing/keyring.ts";
-import { openBackup, sealBackup } from "../../services/storage/backup.ts";
-import { DataDirectory, Snapshot } from "../../services/storage/data-directory.ts";
-import { Access, AccessFile } from "../../services/web/access/access.ts";
+import { restorableSettings } from "../../appliance/settings/backed-up.ts";
+import { loadSettings } from "../../appliance/settings/load.ts";
+import { tomlValue } from "../../appliance/settings/print.ts";
+import { Refused } from "../../services/common/route.ts";
+import { groupKeyOf } from "../../services/engine/pairing/keyring.ts";
+import { Access, AccessFile } from "../../services/interfaces/web/access/access.ts";
+import { Contents, openBackup, seal, sealBackup } from "../../services/system/storage/backup.ts";
+import { DataDirectory, Snapshot } from "../../services/system/storage/data-directory.ts";
+import { openEither } from "../../services/system/storage/house-backup.ts";
 import { LATEST } from "../support/fixtures/releases.ts";
 import { scratchFolders } from "../support/scratch.ts";
-import { fuzz } from "./fuzz.ts";
+import { fuzz, isA, unlessRefused } from "./fuzz.ts";
 
 const scratch = scratchFolders();
 const { password } = LATEST.json("expected.json").station;
@@ -66,5 +72,26 @@ fuzz("what a backup may hold is restored to files that are read without a fault"
   const { stored, faults } = await open(folder);
   expect([stored.secretKey.toHex(), faults]).toEqual([output["identity.json"].secretKey, []]);
   rmSync(folder, { recursive: true });
+  return true;
+});
+
+fuzz("a backup of the house with damaged contents is refused in words, or opens with a station", 3, async (mutator) => {
+  const house = { owner: { salt: "a".repeat(32), key: "b".repeat(64) }, successions: [], entries: [] };
+  const sound = { made: 1, house, stations: [{ ...CONTENTS, name: "Hall" }], missing: [] };
+  const heading = { format: "holler house backup", version: 1 };
+  const packed = zstdCompressSync(JSON.stringify(mutator.value([sound])) ?? "");
+  const plaintext = mutator.chance(0.3) ? Buffer.from(mutator.bytes([packed])) : packed;
+  const opened = await openEither({ ...heading, ...(await seal(heading.format, plaintext, password)) }, password);
+  if (typeof opened === "string") expect(opened).toMatch(/backup/);
+  else v.parse(Snapshot, opened.stations[0].data);
+  return true;
+});
+
+fuzz("whatever settings a backup holds, those that are restored load without an error", 200, (mutator) => {
+  const { success, output } = v.safeParse(Contents.entries.settings, mutator.value([CONTENTS.settings]));
+  const restorable = success && unlessRefused(isA(Refused), () => restorableSettings(output));
+  if (!restorable) return false;
+  const text = Object.entries(restorable.values).map(([key, value]) => `${key} = ${tomlValue(value)}\n`);
+  expect(loadSettings("holler.toml", {}, Buffer.from(text.join(""))).settings).not.toBeNull();
   return true;
 });

@@ -1,17 +1,15 @@
-// What happens to cards: they are copied, damaged, and put into a Zero 2 W.
+// What happens to cards: they are copied and damaged.
 import { afterAll, afterEach, beforeAll, expect, test } from "bun:test";
-import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { PARTITIONS, RECORD_MB } from "../../image/layout.ts";
+import { PARTITIONS } from "../../image/layout.ts";
 import { version } from "../../package.json";
-import { glassOf } from "../support/guest/raspi3b.ts";
 import { Appliance, BOOT_MS, cardSettings } from "../support/image/appliance.ts";
 import { built, Card } from "../support/image/card.ts";
 import { Home } from "../support/image/home.ts";
 import { VIRT_PANEL } from "../support/image/virt-panel.ts";
 import { execute, mustRun } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
-import { lacks } from "../support/screen.ts";
 
 const folder = scratchFolders()();
 let [home, used, first, pi] = [];
@@ -136,10 +134,7 @@ test("the .deb installs, runs and is purged on a system that is not the image", 
 
 test("the Pi's U-Boot counts a try on the card, and passes over a slot that it cannot load", async () => {
   const card = await used.copy(join(folder, "copy"));
-  const at = (PARTITIONS.B.start - RECORD_MB) * 2 ** 20;
-  const descriptor = openSync(card.path, "r+");
-  writeSync(descriptor, "HOL1\x02\0\0\0\x02\0\0\0", at);
-  closeSync(descriptor);
+  const at = card.writeRecord("B", { generation: 2, tries: 2 });
   pi = await new Appliance(home, "pi3", card).powerOn();
   expect(pi.qemu.textOf("console.log").match(/(?<=starting slot )\w/g)).toEqual(["B", "A"]);
   expect(
@@ -147,15 +142,4 @@ test("the Pi's U-Boot counts a try on the card, and passes over a slot that it c
       .slice(at, at + 12)
       .text(),
   ).toBe("HOL1\x02\0\0\0\x01\0\0\0");
-});
-
-test("with a Zero 2 W's device tree and no Wi-Fi, the display asks for firmware, which is taken from the card", async () => {
-  await bootCopy(async (card) => {
-    await card.write("holler.toml", cardSettings(home, { "gpio.chip": "auto", "audio.output": "none" }));
-    await card.write("firmware/brcmfmac43436-sdio.bin", "firmware");
-  }, "zero2");
-  expect((await pi.call("GET", "/diagnostics")).machine).toContain("Zero 2 W");
-  await pi.until(() => lacks(glassOf(pi.qemu), "Wi-Fi firmware missing").length === 0);
-  const asked = "brcm/brcmfmac43430b0-sdio.raspberrypi,model-zero-2-w.bin";
-  expect(await pi.run(`cat $(cat /sys/module/firmware_class/parameters/path)/${asked}`)).toBe("firmware");
 });

@@ -6,9 +6,9 @@ import { Air, keyOf } from "../support/image/air.ts";
 import { Appliance, BOOT_MS, cardSettings } from "../support/image/appliance.ts";
 import { Card } from "../support/image/card.ts";
 import { Home } from "../support/image/home.ts";
-import { played, setButton, VIRT_PANEL } from "../support/image/virt-panel.ts";
+import { loudSeconds, played, setButton, VIRT_PANEL } from "../support/image/virt-panel.ts";
 import { scratchFolders } from "../support/scratch.ts";
-import { level, silence } from "../support/sound.ts";
+import { silence } from "../support/sound.ts";
 
 const folder = scratchFolders()();
 const NETWORK = { ssid: "Küche; <2>", password: " a pass\\word #1 " };
@@ -43,29 +43,36 @@ afterAll(async () => {
 test("with no network it opens a hotspot, on which every name leads to its page", async () => {
   await air.untilWifi(({ mode, sightings }) => mode === "hotspot" && sightings.length > 0);
   await air.joinHotspot();
-  expect(await pi.run("/opt/busybox nslookup -type=a check.example $(cat /run/dns) | tail -2")).toContain(
-    "192.168.74.1",
-  );
+  const answer = await pi.run("/opt/busybox nslookup -type=a check.example $(cat /run/dns) | tail -2");
+  const [, address] = /Address: (\S+)/.exec(answer);
+  // Behind any of these, a Samsung phone does not look for a page.
+  expect(address).not.toMatch(/^(10\.|172\.(1[6-9]|2\d|3[01])\.|192\.168\.|169\.254\.)/);
   const probe = "GET /generate_204 HTTP/1.1\r\nHost: check.example\r\nConnection: close\r\n\r\n";
-  expect(await pi.run("(cat; sleep 5) | /opt/busybox nc 192.168.74.1 80", probe)).toMatch(
+  expect(await pi.run(`(cat; sleep 5) | /opt/busybox nc ${address} 80`, probe)).toMatch(
     /^HTTP\/1.1 302.*location: http:\/\/192.168.74.1\//is,
   );
   expect(await pi.run("nsenter -t 1 -n sh -c 'cat /proc/sys/net/ipv4/ip_forward; ss -Htln sport 22'")).toBe("0");
 });
 
+test("the hotspot offers plain WPA2-PSK and nothing else", async () => {
+  const beacons = (await pi.run("iw dev wlan2 scan dump")).split(/^BSS /m);
+  const beacon = beacons.find((each) => each.includes("SSID: Holler-"));
+  expect(beacon.match(/(Authentication suites|Pairwise ciphers): .*/g)).toEqual([
+    "Pairwise ciphers: CCMP",
+    "Authentication suites: PSK",
+  ]);
+  expect(beacon).not.toMatch(/MFP|\tWPA:|\tWPS:/);
+});
+
 test("with no display, it says the hotspot's password at a press of the button", async () => {
+  // While an emulated station makes its certificate, its speech takes longer than it allows.
+  await pi.until(async () => (await pi.run("journalctl -u holler")).includes("serving HTTPS"), 240_000);
   const before = played(pi).length;
   await setButton(pi, true);
   await Bun.sleep(500);
   await setButton(pi, false);
-  const loudSeconds = () => {
-    const samples = played(pi).subarray(before);
-    const seconds = Array.from({ length: Math.floor(samples.length / 48_000) }, (_, at) =>
-      samples.subarray(48_000 * at, 48_000 * (at + 1)),
-    );
-    return seconds.filter((second) => level(second) > 0.01).length;
-  };
-  await pi.until(() => loudSeconds() >= 10);
+  // The whole of it takes about ten, depending on the password's letters.
+  await pi.until(() => loudSeconds(pi, before) >= 7);
 });
 
 test("a wrong password brings the hotspot back and the page says so; the right one joins", async () => {
@@ -94,6 +101,27 @@ test("a wrong password brings the hotspot back and the page says so; the right o
   expect(chromium.faults).toEqual([]);
   await chromium.closePages();
   await air.leaveHotspot();
+});
+
+test("a static address is used in place of the router's, until it is taken back", async () => {
+  const addresses = () => pi.run("nsenter -t 1 -n ip -4 -brief address show wlan0");
+  await air.tell("PUT", "/wifi", { ssid: NETWORK.ssid, ipv4: { address: "10.77.1.77/24", gateway: "10.77.1.1" } });
+  expect(await pi.until(() => air.greetingAtHome("10.77.1.77"), 240_000)).toMatchObject({ name: "Shed" });
+  expect(await addresses()).not.toContain("10.77.1.50");
+  await air.tell("PUT", "/wifi", { ssid: NETWORK.ssid, ipv4: null });
+  await pi.until(() => air.greetingAtHome(), 240_000);
+  expect(await addresses()).not.toContain("10.77.1.77");
+});
+
+test("the report has a scan of the networks in reach, and neither their password nor the hotspot's", async () => {
+  const [, hotspotPassword] = /^wpa_passphrase=(.*)/m.exec(await pi.run("cat /run/holler-helper/hostapd.conf"));
+  await pi.run("mount -o remount,rw /boot/firmware; : >/boot/firmware/report; systemctl start holler-report");
+  const report = await card.read("holler-report.txt");
+  if (process.env.HOLLER_SCREENSHOTS) await Bun.write(join(process.env.HOLLER_SCREENSHOTS, "wifi-report.txt"), report);
+  expect(report.split("== Wi-Fi scan ==")[1].split("\n==")[0]).toMatch(/signal: .*che; <2>.*suites: PSK/s);
+  expect([report.includes("a pass"), report.includes(hotspotPassword)]).toEqual([false, false]);
+  expect(await pi.run("findmnt -no OPTIONS /boot/firmware")).toStartWith("ro,");
+  await air.untilWifi(({ mode }) => mode === "joined");
 });
 
 test("a router that restarts is joined again", async () => {

@@ -1,11 +1,12 @@
 // What `npm run image` leaves in dist, looked at without booting it.
 import { beforeAll, expect, test } from "bun:test";
-import { readFileSync, statSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { SIGNING_FOLDER } from "../../image/bundle.ts";
 import { version } from "../../package.json";
 import { built, Card } from "../support/image/card.ts";
-import { loadPi } from "../support/image/firmware.ts";
+import { loadPi, PI_MODELS } from "../support/image/firmware.ts";
+import { BUS_LINES } from "../support/image/pins.ts";
 import { Slot } from "../support/image/slot.ts";
 import { execute, mustRun } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
@@ -99,29 +100,59 @@ test("no password, private key or id is baked in", async () => {
   ).toBe("");
 });
 
-test.each([
-  ["Zero 2 W", { filters: ["pi0", "pi0w", "pi02"] }],
-  ["3 Model B+", { filters: ["pi3", "pi3+"], usualTree: "bcm2837-rpi-3-b-plus.dtb" }],
-  ["4 Model B", { filters: ["pi4"], usualTree: "bcm2711-rpi-4-b.dtb" }],
-])("a Pi %s gets its device tree with I2S and I2C, and has the drivers for it", async (name, model) => {
+test.each(Object.entries(PI_MODELS))(
+  "a Pi %s gets its device tree with I2S and I2C, and has the drivers for it",
+  async (name, model) => {
+    const { tree } = await loadPi(card, folder, model);
+    const read = (...place) => mustRun(["fdtget", tree, ...place]).then((text) => text.trim());
+    expect(await read("/", "model")).toContain(name);
+    expect(await read("/soc/i2s@7e203000", "status", "/soc/i2s@7e203000", "dma-names")).toBe("okay\ntx rx");
+    expect(await read("/soc/i2c@7e804000", "status", "/soc/i2c@7e804000", "clock-frequency")).toBe("okay\n400000");
+    expect(await read("/aliases", "i2c1")).toBe("/soc/i2c@7e804000");
+    const modules = await mustRun(["sh", "-c", 'cat "$1"/usr/lib/modules/*/modules.dep', "sh", root]);
+    const drivers = [
+      "brcmfmac",
+      "brcmfmac-wcc",
+      "smsc95xx",
+      "lan78xx",
+      "genet",
+      "broadcom",
+      "dwc2",
+      "xhci-pci",
+      "bcm2835_wdt",
+    ];
+    for (const driver of [...drivers, "snd-soc-bcm2835-i2s", "snd-usb-audio", "raspberrypi-cpufreq", "i2c-bcm2835"])
+      expect(modules.includes(`/${driver}.ko.xz:`) ? driver : "missing").toBe(driver);
+  },
+);
+
+test.each(Object.entries(PI_MODELS))("no device of a Pi %s claims a header pin, but the buses", async (_, model) => {
   const { tree } = await loadPi(card, folder, model);
-  const read = (...place) => mustRun(["fdtget", tree, ...place]).then((text) => text.trim());
-  expect(await read("/", "model")).toContain(name);
-  expect(await read("/soc/i2s@7e203000", "status", "/soc/i2s@7e203000", "dma-names")).toBe("okay\ntx rx");
-  expect(await read("/soc/i2c@7e804000", "status", "/soc/i2c@7e804000", "clock-frequency")).toBe("okay\n400000");
-  expect(await read("/aliases", "i2c1")).toBe("/soc/i2c@7e804000");
-  const modules = await mustRun(["sh", "-c", 'cat "$1"/usr/lib/modules/*/modules.dep', "sh", root]);
-  const drivers = [
-    "brcmfmac",
-    "brcmfmac-wcc",
-    "smsc95xx",
-    "lan78xx",
-    "genet",
-    "broadcom",
-    "dwc2",
-    "xhci-pci",
-    "bcm2835_wdt",
+  // Each node's own properties, which come before its children.
+  const nodes = (await mustRun(["dtc", "-q", "-O", "dts", tree])).split(/[{}]/);
+  const cellsOf = (node, name) =>
+    [...node.matchAll(new RegExp(`\\t${name} = <(.*)>`, "g"))].flatMap(([, cells]) => cells.split(" ").map(Number));
+  const gpio = nodes.find((node) => /brcm,bcm2(835|711)-gpio/.test(node));
+  const enabled = nodes.filter((node) => !node.includes('status = "disabled"'));
+  const groups = enabled.flatMap((node) => cellsOf(node, "pinctrl-\\d"));
+  const pinsOf = (handle) => cellsOf(nodes.find((node) => cellsOf(node, "phandle")[0] === handle) ?? "", "brcm,pins");
+  const lines = enabled
+    .map((node) => cellsOf(node, "[\\w-]*gpios?"))
+    .filter(([chip]) => chip === cellsOf(gpio, "phandle")[0]);
+  const claimed = [...groups.flatMap(pinsOf), ...lines.map(([, line]) => line)].filter((line) => line < 28);
+  expect(claimed).toContain(18);
+  expect(claimed.filter((line) => !BUS_LINES.includes(line))).toEqual([]);
+});
+
+test("each Wi-Fi chip has its firmware and its board's calibration, but for the one that Debian lacks", () => {
+  const asked = [
+    ...["43430-sdio.bin", "43430-sdio.raspberrypi,3-model-b.txt", "43430-sdio.raspberrypi,model-zero-2-w.txt"],
+    ...["43455-sdio.bin", "43456-sdio.bin", "43456-sdio.txt", "43456-sdio.clm_blob"],
+    ...["3-model-a-plus", "3-model-b-plus", "4-model-b", "4-compute-module"].map(
+      (board) => `43455-sdio.raspberrypi,${board}.txt`,
+    ),
+    "43430b0-sdio.bin",
   ];
-  for (const driver of [...drivers, "snd-soc-bcm2835-i2s", "snd-usb-audio", "raspberrypi-cpufreq", "i2c-bcm2835"])
-    expect(modules.includes(`/${driver}.ko.xz:`) ? driver : "missing").toBe(driver);
+  const lacking = asked.filter((name) => !existsSync(join(root, "usr/lib/firmware/brcm", `brcmfmac${name}`)));
+  expect(lacking).toEqual(["43430b0-sdio.bin"]);
 });

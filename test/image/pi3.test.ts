@@ -2,7 +2,7 @@
 import { afterAll, beforeAll, expect, test } from "bun:test";
 import { join } from "node:path";
 import { glassOf } from "../support/guest/raspi3b.ts";
-import { Appliance, BOOT_MS, cardSettings } from "../support/image/appliance.ts";
+import { Appliance, BOOT_MS, cardSettings, EMULATED_PI } from "../support/image/appliance.ts";
 import { Card } from "../support/image/card.ts";
 import { Home } from "../support/image/home.ts";
 import { scratchFolders } from "../support/scratch.ts";
@@ -14,9 +14,7 @@ let [home, pi] = [];
 beforeAll(async () => {
   home = await Home.create(folder);
   const card = await Card.flash(join(folder, "card"));
-  // QEMU hangs when the I2S card is opened, and has no pull-ups.
-  const emulated = { "audio.input": "tone", "audio.output": "none", "button.active_low": false };
-  await card.write("holler.toml", cardSettings(home, { ...emulated, "ssh.keys": undefined }));
+  await card.write("holler.toml", cardSettings(home, { ...EMULATED_PI, "ssh.keys": undefined }));
   await card.write(
     "user-data",
     `#cloud-config\nhostname: pantry\nuser:\n  name: robin\n  ssh_authorized_keys:\n    - "${home.publicKey}"\n`,
@@ -25,7 +23,7 @@ beforeAll(async () => {
     "cmdline.txt",
     `${(await card.read("cmdline.txt")).trim()} cfg80211.ieee80211_regdom=NZ ds=nocloud;i=rpi-imager-1`,
   );
-  pi = Object.assign(new Appliance(home, "pi3", card), { user: "robin" });
+  pi = Object.assign(new Appliance(home, "pi3", card, { clockSlowdown: 4 }), { user: "robin" });
   await (await pi.powerOn()).booted();
 }, BOOT_MS + 120_000);
 afterAll(async () => {

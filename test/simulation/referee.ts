@@ -1,8 +1,9 @@
 // Holds what the people in a simulated house have chosen and done, and notes whatever goes against it.
-import { parseVoice } from "../../services/audio/voice-packet.ts";
-import { channelTagOf } from "../../services/group/seats.ts";
-import { Content } from "../../services/link/datagram.ts";
-import { Link } from "../../services/link/link.ts";
+
+import { channelTagOf } from "../../services/engine/group/seats.ts";
+import { Link } from "../../services/engine/link/link.ts";
+import { Content } from "../../services/protocol/datagram.ts";
+import { parseVoice } from "../../services/protocol/voice-packet.ts";
 
 export const TALK_LIMIT_MS = 2000;
 /** What is playing when a choice is made fades out. */
@@ -50,7 +51,10 @@ export class Referee {
     own.openUntil = 0;
     // Nobody looks at the display, which would take a tenth of the time.
     station.panel.draw = () => {};
+    const { program } = station;
     station.intercom.watch(({ hearing, press }) => {
+      // A program that has crashed winds down while its successor already has the light and the speaker.
+      if (station.program !== program) return;
       if (press && !station.board.onAir && station.engine) this.fault(station, "is on air with its light off");
       if (this.house.now - own.changedAt < FADE_MS) return;
       for (const { id } of hearing)

@@ -1,8 +1,8 @@
 // A simulated station's side of MQTT, with a list in place of the broker.
 import * as v from "valibot";
-import { Dispatcher } from "../../services/mqtt/dispatcher.ts";
-import { Publisher } from "../../services/mqtt/publisher.ts";
-import { Topics } from "../../services/mqtt/topics.ts";
+import { Dispatcher } from "../../services/interfaces/mqtt/dispatcher.ts";
+import { Publisher } from "../../services/interfaces/mqtt/publisher.ts";
+import { Topics } from "../../services/interfaces/mqtt/topics.ts";
 import { DeviceDiscovery } from "./discovery-schema.ts";
 
 export function automated(station, allowed = ["pairing"]) {
@@ -25,7 +25,7 @@ export function automated(station, allowed = ["pairing"]) {
     post: (letter) => letters.push(letter),
   });
   const dispatcher = new Dispatcher(controls, clock, (event) => publisher.emit(event));
-  intercom.watch((state, previous) => publisher.follow(state, previous));
+  intercom.watch((...change) => publisher.follow(...change));
   publisher.introduce();
   const all = (wanted) => letters.filter(({ topic }) => topic === wanted).map(({ payload }) => JSON.parse(payload));
 

@@ -1,5 +1,5 @@
 // Rules for a simulated house's network. Each hop and direction fails by itself.
-import { SEALED_OVERHEAD_BYTES } from "../../services/link/datagram.ts";
+import { SEALED_OVERHEAD_BYTES } from "../../services/protocol/datagram.ts";
 import { seeded } from "./seeded.ts";
 
 /** Loses that share of datagrams, in runs of `meanBurst` on average. With none, each is lost by itself. */

@@ -6,7 +6,7 @@ import { chromium } from "playwright-core";
 import { encodeWav } from "../../hal/audio/wav-file.ts";
 import { enterLab } from "./lan.ts";
 import { Pulse } from "./pulse.ts";
-import { eventually, fromS16, mustRun } from "./real-time.ts";
+import { eventually, mustRun } from "./real-time.ts";
 import { tone } from "./sound.ts";
 
 const PHONE = { width: 360, height: 740 };
@@ -61,20 +61,8 @@ export class Chromium {
     return page;
   }
 
-  /** Returns the function that ends the recording of its speaker, and gives the samples. */
-  async record() {
-    const format = ["--format=s16le", "--rate=48000", "--channels=1", "--latency-msec=50"];
-    const recorder = Bun.spawn(["parec", "-d", "speaker.monitor", ...format], { env: this.pulse.env });
-    const chunks = [];
-    const reading = (async () => {
-      for await (const chunk of recorder.stdout) chunks.push(chunk);
-    })();
-    await eventually(() => chunks.length > 0);
-    return async () => {
-      recorder.kill();
-      await reading;
-      return fromS16(Buffer.concat(chunks));
-    };
+  record() {
+    return this.pulse.record();
   }
 
   async closePages() {
@@ -112,6 +100,8 @@ export async function inspect(page, name) {
 }
 
 export const button = (page, name) => page.getByRole("button", { name, exact: true });
+export const link = (page, name) => page.getByRole("link", { name, exact: true });
+export const field = (page, label) => page.getByLabel(label, { exact: true });
 export const see = (page, text) => page.getByText(text).first().waitFor();
 export const goTo = (page, name) => page.getByRole("navigation").getByRole("link", { name }).click();
 

@@ -1,5 +1,5 @@
-import { packClip } from "../../services/announce/clip.ts";
-import { loadWasmOpus } from "../../services/audio/opus-wasm.ts";
+import { loadWasmOpus } from "../../services/engine/audio/opus-wasm.ts";
+import { packClip } from "../../services/protocol/clip.ts";
 import { encodeAll } from "./codec.ts";
 import { concat, silence } from "./sound.ts";
 

@@ -1,26 +1,27 @@
-// A house on simulated time: real intercoms and voice engines, joined by a network that a test can break.
+// A house on simulated time: real stations, joined by a network that a test can break.
 import { createHash } from "node:crypto";
-import { panelOptionsOf, wiringOf } from "../../appliance/hardware-settings.ts";
+import { wiringOf } from "../../appliance/hardware-settings.ts";
 import { withDefaults } from "../../appliance/settings/schema.ts";
-import { voiceSettingsOf } from "../../appliance/voice-settings.ts";
+import { Station } from "../../appliance/station.ts";
 import { VirtualBoard } from "../../hal/boards/virtual.ts";
-import { loadWasmOpus } from "../../services/audio/opus-wasm.ts";
-import { Intercom } from "../../services/intercom/intercom.ts";
-import { initialState, intentOf, NO_PREFERENCES } from "../../services/intercom/state.ts";
+import { Logbook } from "../../services/common/log.ts";
+import { loadWasmOpus } from "../../services/engine/audio/opus-wasm.ts";
+import { keyringOf } from "../../services/engine/pairing/keyring.ts";
+import { NO_PREFERENCES } from "../../services/intercom/state.ts";
 import { statusOf } from "../../services/intercom/status.ts";
-import { keyPairFrom, stationIdOf } from "../../services/link/keys.ts";
-import { keyringOf } from "../../services/pairing/keyring.ts";
-import { Panel } from "../../services/panel/panel.ts";
-import { VoiceEngine } from "../../services/voice/engine.ts";
-import { countingOpus, NO_WORK } from "./codec.ts";
+import { Access } from "../../services/interfaces/web/access/access.ts";
+import { keyPairFrom, stationIdOf } from "../../services/protocol/keys.ts";
+import { NO_WORK } from "./codec.ts";
 import { Microphone, Speaker } from "./house-sound.ts";
 import { seeded } from "./seeded.ts";
+import { diskOf, fileOf, platformOf, settingsFileOf } from "./simulated-platform.ts";
 import { PER_MS } from "./sound.ts";
 
 /** The WASM build gives the same samples on every machine. */
 export const opus = await loadWasmOpus();
 
 const SOCKET_DATAGRAMS = 256;
+const RESTART_MS = 300;
 
 class SimulatedStation {
   engine = null;
@@ -28,6 +29,7 @@ class SimulatedStation {
   socket = null;
   /** What the data directory would hold. */
   stored = { preferences: NO_PREFERENCES, rulings: [] };
+  files = {};
   work = { ...NO_WORK };
   /** How long its processor has worked in all, beside the time that has passed. */
   busyMs = () => 0;
@@ -46,16 +48,8 @@ class SimulatedStation {
     this.takeIdentity(settings.identity);
   }
 
-  takeIdentity(identity = keyPairFrom(this.house.random.bytes(32))) {
-    Object.assign(this, { identity, id: stationIdOf(identity.publicKey) });
-  }
-
-  /** As a station does that has met its elder twin. */
-  leaveIdentity(engine) {
-    if (engine !== this.engine) return;
-    this.stop();
-    this.takeIdentity();
-    this.start();
+  takeIdentity(identity = { secretKey: this.house.random.bytes(32) }) {
+    Object.assign(this, { identity, id: stationIdOf(keyPairFrom(identity.secretKey).publicKey) });
   }
 
   /** Each station's clock starts at its own boot. */
@@ -71,67 +65,51 @@ class SimulatedStation {
     return this.status.peers.find(({ id }) => id === other.id);
   }
 
+  /** The voice engine and the panel run when it returns, and the other parts before any time passes. */
   start() {
-    const { house, settings, stored, id } = this;
-    const { solo, metered, name, channel, "audio.volume": volume, "group.passphrase": passphrase } = settings;
-    const clock = house.clockOf(this);
-    this.board = new VirtualBoard(wiringOf(settings), clock);
-    const fitted = { buttonMode: settings["button.mode"], relay: this.board.hasRelay ? "off" : "absent" };
+    const { house, settings, stored } = this;
+    const { solo, metered, "audio.volume": volume, "group.passphrase": passphrase } = settings;
+    if (this.program) this.crash();
     if (this.keyring === undefined)
       this.keyring = passphrase === "" ? null : keyringOf(createHash("sha256").update(passphrase).digest());
-    const state = initialState(
-      { id, name, channel, volume, solo, paired: this.keyring !== null, ...fitted, ...stored },
-      stored.rulings,
-    );
-    const intercom = new Intercom(
-      state,
-      // What a crashed program had yet to ask does not reach the next one.
-      (request) => new Promise((answer) => this.intercom === intercom && this.request(request, answer)),
-      (request) => this.keeper.ask(request),
-    );
-    intercom.watch(({ preferences, channel, group }) =>
-      Object.assign(stored, { preferences, channel, rulings: group.roster.rulings }),
-    );
-    // A station that is adding others searches by mDNS.
-    intercom.watch(({ membership }, previous) => {
-      if (!membership.open || previous.membership.open || !settings["network.mdns"]) return;
-      for (const other of house.running)
-        if (other.settings["network.mdns"]) house.after(1, () => this.suggest(other.address, false));
-    });
     const speaker = Object.assign(new Speaker(house), { frames: this.speaker.frames });
-    Object.assign(this, { intercom, speaker, bootedAt: house.now, dueAt: 0 });
-    this.engine = new VoiceEngine(0, {
-      identity: this.identity,
-      keyring: this.keyring,
-      settings: { ...voiceSettingsOf(settings), solo, metered },
-      intent: intentOf(state),
-      rulings: stored.rulings,
-      opus: countingOpus(opus, this.work),
-      speex: house.speex,
-      input: this.microphone,
-      output: speaker,
-      random: house.random.bytes,
-      stopwatch: () => this.busyMs(),
-      transmit: (bytes, to) => house.carry(this.address, to, bytes),
-      hook: (...question) => this.hook?.(...question),
-      together: (action) => action(),
-      toTrunk: (parcel) => this.trunk?.fromGroup(parcel),
-      emit: (event) => {
-        if (["stranger", "complexity", "data"].includes(event.type)) this.events.push(event);
-        else if (event.type === "twin") house.after(300, this.leaveIdentity.bind(this, this.engine));
-        else if (event.type === "keyring") this.keyring = event.keyring;
-        else intercom.report(event);
+    Object.assign(this, { speaker, bootedAt: house.now, dueAt: 0, mdns: null });
+    const isAlive = () => this.program === program;
+    this.access = new Access(fileOf(this, "access.json", isAlive), Date.now, () => house.now);
+    this.access.adopt(this.files["access.json"]);
+    const options = {
+      settings,
+      file: settingsFileOf(this, isAlive),
+      metered,
+      solo: solo ? { certificate: null } : undefined,
+      dataDirectory: "/nonexistent",
+      logbook: new Logbook("warn", () => {}),
+      createBoard: (current) => {
+        this.board = new VirtualBoard(wiringOf(current), house.clockOf(this));
+        return this.board;
       },
-    });
-    this.panel = new Panel(intercom, this.board, clock, panelOptionsOf(settings));
-    this.panel.start();
-    for (const address of settings["network.peers"]) this.suggest(address, true);
-    for (const other of house.running.filter((each) => each !== this && each.settings["network.mdns"])) {
-      if (!settings["network.mdns"]) break;
-      this.suggest(other.address, false);
-      if ((other.status.mixer ?? other.id) === other.id) other.suggest(this.address, false);
-    }
+      createSystem: this.createSystem,
+      onRestart: () => house.after(RESTART_MS, () => isAlive() && this.stop().start()),
+    };
+    const loaded = {
+      ...stored,
+      secretKey: this.identity.secretKey,
+      keyring: this.keyring,
+      dials: { volume, channel: stored.channel ?? settings.channel },
+      peers: [],
+      access: this.access,
+      data: diskOf(this, isAlive),
+    };
+    const program = new Station(options, loaded, platformOf(this, isAlive));
+    Object.assign(this, { program, intercom: program.intercom, panel: program.panel });
+    house.pending.push(program.run().catch((error) => isAlive() && Promise.reject(error)));
     return this;
+  }
+
+  /** As a change on the page would, but with no file. */
+  configure(changes) {
+    this.settings = withDefaults({ ...this.settings, ...changes });
+    this.house.pending.push(this.program.admin.apply(this.settings));
   }
 
   request(request, answer) {
@@ -156,14 +134,19 @@ class SimulatedStation {
   }
 
   crash() {
-    Object.assign(this, { engine: null, socket: null });
+    const { program } = this;
+    Object.assign(this, { program: null, engine: null, socket: null });
     this.work.open = 0;
+    if (!program) return this;
+    // Its timers end at once. Nothing that it still does reaches the network.
     this.panel.stop();
+    this.house.pending.push(program.stop());
+    return this;
   }
 
   stop() {
     this.engine.leave(this.clock);
-    this.crash();
+    return this.crash();
   }
 
   /** Lets time pass until the command is answered. Returns the refusal, or null. */
@@ -206,6 +189,9 @@ export class House {
   /** A test's own rule: false drops a datagram, and a number delays it by that much more. */
   rule = () => true;
   agenda = new Map();
+  /** Stations that are starting or taking up settings. That takes no simulated time. */
+  pending = [];
+  opus = opus;
 
   constructor(seed = 1, speex = null) {
     this.speex = speex;
@@ -284,8 +270,13 @@ export class House {
     station.dueAt = 0;
   }
 
+  async ready() {
+    while (this.pending.length > 0) await Promise.all(this.pending.splice(0));
+  }
+
   async run(ms) {
     for (const end = this.now + ms; this.now < end; ) {
+      if (this.pending.length > 0) await this.ready();
       this.now++;
       for (const action of this.agenda.get(this.now) ?? []) action();
       this.agenda.delete(this.now);

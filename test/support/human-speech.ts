@@ -1,6 +1,6 @@
 // LibriVox recordings from Debian's pocketsphinx-testdata.
 import { readWav } from "../../hal/audio/wav-input.ts";
-import { loadSystemOpus } from "../../services/audio/opus-system.ts";
+import { loadSystemOpus } from "../../services/engine/audio/opus-system.ts";
 import { decodeAll, encodeAll } from "./codec.ts";
 import { samplesOf } from "./real-time.ts";
 import { concat, during, silence, trace } from "./sound.ts";

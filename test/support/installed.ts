@@ -3,7 +3,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Helper } from "../../appliance/installed/helper.ts";
 import { Paths } from "../../appliance/installed/paths.ts";
-import { serveHelper } from "../../services/helper/server.ts";
+import { serveHelper } from "../../services/system/helper/server.ts";
 import { FakeRadio, FakeSlots, PatientClock } from "./machine.ts";
 import { eventually } from "./real-time.ts";
 import { ON_LOOPBACK, StationProcess } from "./station-process.ts";
@@ -13,11 +13,20 @@ export class Installed extends StationProcess {
   slots = new FakeSlots();
   /** What the helper has run. */
   commands = [];
+  /** As NetworkManager lists them. */
+  devices = "lo:loopback:connected (externally)\neth0:ethernet:connected\n";
+  /** The stage that the board's light shows. */
+  blinks = null;
 
   constructor(folder, settings = {}, options = {}) {
     super(folder, { ...ON_LOOPBACK, ...settings }, options);
     this.paths = new Paths(folder);
-    for (const path of ["run/holler-helper", "var/lib/holler-helper", "proc/sys/kernel"])
+    for (const path of [
+      "run/holler-helper",
+      "var/lib/holler-helper",
+      "proc/sys/kernel",
+      "run/NetworkManager/system-connections",
+    ])
       mkdirSync(join(folder, path), { recursive: true });
     this.put("usr/lib/holler-image/release", "1.0+1\n");
     this.moveToBoard("00000000aaaa0001");
@@ -49,8 +58,9 @@ export class Installed extends StationProcess {
     await this.server?.stop(true);
     const { paths, radio, slots } = this;
     const run = async (command) => {
-      this.commands.push(command.join(" "));
-      return { ok: true, output: "", errors: "" };
+      if (command[0].endsWith("/blink")) this.blinks = command[1];
+      else this.commands.push(command.join(" "));
+      return { ok: true, output: command.at(-1) === "device" ? this.devices : "", errors: "" };
     };
     this.clock = new PatientClock();
     this.helper = new Helper({ paths, radio, slots, run, clock: this.clock, log: () => {} });

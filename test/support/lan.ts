@@ -1,7 +1,7 @@
 // A LAN of real stations, each in a network namespace of its own. The caller's namespace is the switch.
 import { readFileSync, readlinkSync } from "node:fs";
 import { join } from "node:path";
-import { hostFor } from "../../services/link/address.ts";
+import { hostFor } from "../../services/protocol/address.ts";
 import { PipeRoom } from "./pipe-room.ts";
 import { eventually, mustRun } from "./real-time.ts";
 

@@ -9,7 +9,9 @@ export class FakeRadio {
   routers = new Map();
   joined = null;
   hotspot = null;
+  rescue = null;
   openings = 0;
+  joins = 0;
   country = null;
 
   links() {
@@ -22,17 +24,27 @@ export class FakeRadio {
   }
 
   async scan() {
-    if (this.hotspot) throw new Error("an access point cannot scan");
+    if (this.hotspot || this.rescue) throw new Error("an access point cannot scan");
     const named = [...this.routers].filter(([, { hidden }]) => !hidden);
     return named.map(([ssid, { password }]) => ({ ssid, signal: 70, security: password ? "wpa2" : "open" }));
   }
 
-  async join({ ssid, password }) {
+  async join({ ssid, password, ipv4 }) {
+    this.joins++;
     await this.joining;
+    this.ipv4 = ipv4;
     const router = this.routers.get(ssid);
     this.joined = router?.password === password ? ssid : null;
     if (!router) return "not found";
     return this.joined ? null : "wrong password";
+  }
+
+  joinRescue({ name, password }) {
+    return this.join({ ssid: name, password });
+  }
+
+  joinedName() {
+    return this.joined;
   }
 
   async leave() {
@@ -43,7 +55,14 @@ export class FakeRadio {
     Object.assign(this, { hotspot, joined: null, openings: this.openings + 1 });
   }
 
+  /** Radios that share their `routers` see it. */
+  async openRescue(rescue) {
+    Object.assign(this, { rescue, joined: null }).routers.set(rescue.name, rescue);
+  }
+
   async closeHotspot() {
+    this.routers.delete(this.rescue?.name);
+    this.rescue = null;
     this.hotspot = null;
   }
 

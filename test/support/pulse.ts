@@ -1,4 +1,7 @@
-import { eventually, execute } from "./real-time.ts";
+import { eventually, execute, fromS16 } from "./real-time.ts";
+
+/** Longer than any pause within the tests' speech, in samples. */
+const END_OF_SOUND = 48_000;
 
 /** A private PulseAudio server with two sinks, `room` and `speaker`, that play to nowhere in real time. */
 export class Pulse {
@@ -18,6 +21,24 @@ export class Pulse {
     await eventually(async () =>
       (await execute(["pactl", "list", "short", "sinks"], { env })).stdout.includes("speaker"),
     );
+  }
+
+  /** Resolves once `speaker` is being recorded. The result waits for a sound and its end, and gives the samples. */
+  async record() {
+    const format = ["--raw", "--format=s16le", "--rate=48000", "--channels=1", "--latency-msec=20"];
+    const recorder = Bun.spawn(["parec", "-d", "speaker.monitor", ...format], { env: this.env });
+    const chunks = [];
+    void (async () => {
+      for await (const chunk of recorder.stdout) chunks.push(chunk);
+    })();
+    await eventually(() => chunks.length > 0);
+    const endedSound = async () => {
+      await Bun.sleep(100);
+      const samples = fromS16(Buffer.concat(chunks));
+      const last = samples.findLastIndex((sample) => Math.abs(sample) > 0.01);
+      return last >= 0 && samples.length - last > END_OF_SOUND && samples;
+    };
+    return () => eventually(endedSound).finally(() => recorder.kill());
   }
 
   async stop() {

@@ -1,6 +1,6 @@
 // Reads a display as a person would: by what its pixels show.
 import { HEIGHT, WIDTH } from "../../hal/display/picture.ts";
-import { typeset } from "../../services/panel/font.ts";
+import { typeset } from "../../services/interfaces/panel/font.ts";
 
 /** Whether the text stands anywhere in the picture, in either size, lit or dark. */
 export function shows(picture, text) {

@@ -1,17 +1,23 @@
 // A simulated station's web service, called without a socket.
-import { Announcer } from "../../services/announce/announcer.ts";
+import { refuseFields } from "../../appliance/settings/editor.ts";
+import { faultsAnywhere } from "../../appliance/settings/patch.ts";
+import { Announcer } from "../../services/clips/announcer.ts";
 import { EventLog } from "../../services/intercom/event-log.ts";
-import { Access } from "../../services/web/access/access.ts";
-import { Site } from "../../services/web/site.ts";
+import { Site } from "../../services/interfaces/web/site.ts";
 
 export function hostOf(station, token = "secret") {
   const { intercom, panel, house } = station;
   const clock = house.clockOf(station);
-  const file = { save: () => {}, flush: async () => null };
   return {
     ...{ intercom, panel, clock, hasPanel: true },
     events: new EventLog(intercom, clock),
-    access: new Access(file, Date.now, () => house.now),
+    access: station.access,
+    admin: station.program.admin,
+    invited: station.program.household.invited,
+    claims: station.program.household.claims,
+    houseWifi: station.program.household.wifi,
+    house: station.program.house,
+    rollout: station.program.household.rollout,
     automation: {
       announcer: new Announcer(
         intercom,
@@ -23,8 +29,8 @@ export function hostOf(station, token = "secret") {
     token: () => token,
     allowedHosts: () => ["intercom.example.com"],
     https: () => null,
+    checkPatch: (changes) => refuseFields(faultsAnywhere(changes, station.settings)),
     keyringSaved: async () => null,
-    showClaimCode: () => {},
   };
 }
 
@@ -41,8 +47,9 @@ export function siteOf(station, token = "secret", more = {}) {
     });
     const pending = site.fetch(request, { requestIP: () => ({ address }), upgrade: () => false });
     // Hashing takes real time, which must not count as the station's.
-    const step = path.startsWith("/api/v1") && path !== "/api/v1/password" ? 5 : 0;
-    while (Bun.peek.status(pending) === "pending") await Promise.all([station.house.run(step), Bun.sleep(0)]);
+    const hashes = !path.startsWith("/api/v1") || body?.password !== undefined;
+    const step = () => (hashes && !station.program?.house.exchange.isWaiting ? 0 : 5);
+    while (Bun.peek.status(pending) === "pending") await Promise.all([station.house.run(step()), Bun.sleep(0)]);
     return pending;
   };
 }

@@ -54,6 +54,12 @@ export function during(samples, fromMs, toMs = Number.POSITIVE_INFINITY) {
   return samples.subarray(Math.round(fromMs * PER_MS), Math.round(toMs * PER_MS));
 }
 
+/** From half a second before the first sound, so that it does not matter how long that took to come. */
+export function fromFirstSound(samples) {
+  const first = samples.findIndex((sample) => Math.abs(sample) > 0.001);
+  return samples.subarray(Math.max(0, first - 500 * PER_MS));
+}
+
 export function peak(samples) {
   return samples.reduce((highest, sample) => Math.max(highest, Math.abs(sample)), 0);
 }
@@ -109,17 +115,26 @@ function decimate(samples) {
   return result;
 }
 
+/** A test that traces speech spends most of its processor time here. A piece has 8 samples to a millisecond. */
+function productAt(piece, heard, at) {
+  let sum = 0;
+  for (let index = 0, place = at; index < piece.length; index += 4, place += 4) {
+    const pair = piece[index] * heard[place] + piece[index + 1] * heard[place + 1];
+    sum += pair + (piece[index + 2] * heard[place + 2] + piece[index + 3] * heard[place + 3]);
+  }
+  return sum;
+}
+
 function bestMatch(piece, heard, from, to) {
-  const norm = level(piece) * Math.sqrt(piece.length);
-  let best = { score: 0, at: from };
-  for (let at = from; at <= Math.min(to, heard.length - piece.length); at++) {
-    let [product, energy] = [0, 1e-4];
-    for (let index = 0; index < piece.length; index++) {
-      product += piece[index] * heard[at + index];
-      energy += heard[at + index] ** 2;
-    }
-    const score = product / (norm * Math.sqrt(energy));
-    if (score > best.score) best = { score, at };
+  const size = piece.length;
+  const norm = level(piece) * Math.sqrt(size);
+  const best = { score: 0, at: from };
+  let energy = heard.subarray(from, from + size - 1).reduce((sum, sample) => sum + sample * sample, 1e-4);
+  for (let at = from; at <= Math.min(to, heard.length - size); at++) {
+    energy += heard[at + size - 1] * heard[at + size - 1];
+    const score = productAt(piece, heard, at) / (norm * Math.sqrt(energy));
+    if (score > best.score) Object.assign(best, { score, at });
+    energy -= heard[at] * heard[at];
   }
   return best;
 }

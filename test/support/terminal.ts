@@ -1,7 +1,7 @@
 // The screen of `holler talk` on a station of a simulated house.
 import { stripTerminalSequences } from "@earendil-works/pi-tui";
-import { Screen } from "../../services/terminal/screen.ts";
-import { Transcript } from "../../services/terminal/transcript.ts";
+import { Screen } from "../../services/interfaces/terminal/screen.ts";
+import { Transcript } from "../../services/interfaces/terminal/transcript.ts";
 import { House } from "./house.ts";
 import { MockServer } from "./mumble/mock-server.ts";
 import { fitTrunk } from "./mumble/simulated.ts";

@@ -1,5 +1,5 @@
 // Real speech through a simulated house. The tests set bounds on these figures, and the benchmark prints them.
-import { loadSpeex } from "../../services/enhance/speex.ts";
+import { loadSpeex } from "../../services/engine/enhance/speex.ts";
 import { stalling } from "./bad-links.ts";
 import { bytesTo, houseOf } from "./house.ts";
 import { roomTaps } from "./house-sound.ts";

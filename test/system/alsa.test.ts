@@ -7,9 +7,9 @@ import { readWav } from "../../hal/audio/wav-input.ts";
 import { SENTENCE, traceSpeech } from "../support/human-speech.ts";
 import { enterLab } from "../support/lan.ts";
 import { Pulse } from "../support/pulse.ts";
-import { eventually, fromS16, HOLLER, mustRun, samplesOf } from "../support/real-time.ts";
+import { eventually, HOLLER, mustRun, samplesOf } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
-import { amplitudeAt, share, tone } from "../support/sound.ts";
+import { amplitudeAt, fromFirstSound, share, tone } from "../support/sound.ts";
 import { agreement, ON_LOOPBACK, StationProcess } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
@@ -69,16 +69,12 @@ async function pair(input, output) {
 }
 
 async function carry(talker) {
-  const format = ["--raw", "--format=s16le", "--rate=48000", "--channels=1", "--latency-msec=20"];
-  const recorder = Bun.spawn(["parec", "-d", "speaker.monitor", ...format], { env, stdout: "pipe" });
-  const recording = recorder.stdout.bytes();
+  const recorded = await pulse.record();
   await talker.ptt(true);
   await mustRun(["paplay", "-d", "room", "--latency-msec=200", join(home, "speech.wav")], { env });
-  await Bun.sleep(500);
+  const heard = await recorded();
   await talker.ptt(false);
-  await Bun.sleep(500);
-  recorder.kill();
-  return share(traceSpeech(SENTENCE, fromS16(Buffer.from(await recording)), 2000));
+  return share(traceSpeech(SENTENCE, fromFirstSound(heard), 2000));
 }
 
 test.each([

@@ -7,7 +7,7 @@ import { SENTENCE, traceSpeech } from "../support/human-speech.ts";
 import { eventually, mustRun, ROOT, samplesOf } from "../support/real-time.ts";
 import { scratchFolders } from "../support/scratch.ts";
 import { SWITCH, smartHomes } from "../support/smart-home.ts";
-import { peak, share, silence, toneMs } from "../support/sound.ts";
+import { fromFirstSound, peak, share, silence, toneMs } from "../support/sound.ts";
 import { agreement } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
@@ -30,8 +30,7 @@ async function heardAt(room, ask) {
   room.mark();
   await ask();
   await eventually(() => /true.*false/.test(states().map(({ payload }) => JSON.parse(payload).announcing)));
-  const heard = room.heard();
-  return heard.subarray(Math.max(0, heard.findIndex(Boolean) - 24_000));
+  return fromFirstSound(room.heard());
 }
 
 async function spoken(text, voice = "en") {

@@ -1,9 +1,9 @@
 // Real stations whose data is on a disk that is full, read-only or damaged. They run side by side, and Hall listens.
 import { expect, onTestFinished, test } from "bun:test";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { deriveGroupKey } from "../../services/link/keys.ts";
-import { keyringOf } from "../../services/pairing/keyring.ts";
-import { DataDirectory } from "../../services/storage/data-directory.ts";
+import { keyringOf } from "../../services/engine/pairing/keyring.ts";
+import { deriveGroupKey } from "../../services/protocol/keys.ts";
+import { DataDirectory } from "../../services/system/storage/data-directory.ts";
 import { Installed } from "../support/installed.ts";
 import { privateMounts } from "../support/mounts.ts";
 import { Owner } from "../support/owner.ts";

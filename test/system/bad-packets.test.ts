@@ -47,7 +47,11 @@ test("replayed, cut and altered datagrams, and a flood of junk, change nothing f
   await eventually(
     async () => (await agreement(rooms)) === hall && rooms.every((room) => room.logged("serving HTTPS")),
   );
-  const before = await Promise.all(rooms.map(groupAt));
+  // The choice of a standby comes after the roster.
+  const before = await eventually(async () => {
+    const groups = await Promise.all(rooms.map(groupAt));
+    return groups.every(({ standby }) => standby !== null && standby === groups[0].standby) && groups;
+  });
   const linesBefore = rooms.map((room) => room.entries.length);
 
   intruder.stdin.write("\n");

@@ -5,8 +5,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { encodeWav, parseWav } from "../../hal/audio/wav-file.ts";
 import { readWav } from "../../hal/audio/wav-input.ts";
-import { bouncing, spin } from "../support/bounce.ts";
+import { bouncing } from "../support/bounce.ts";
 import { Guest } from "../support/guest/guest.ts";
+import { AMPLIFIER, BUTTON, handsOn, ON_AIR, PANEL, RELAY, STATUS, SWITCH } from "../support/guest/panel.ts";
 import { HOLLER_IN_GUEST, startInGuest, writeSettings } from "../support/guest/station.ts";
 import { fromI2sMicrophone } from "../support/i2s.ts";
 import { enterLab } from "../support/lan.ts";
@@ -18,43 +19,9 @@ import { fullLevel, tone, toneMs } from "../support/sound.ts";
 import { agreement, ON_LOOPBACK, StationProcess } from "../support/station-process.ts";
 
 const scratch = scratchFolders();
-const [BUTTON, A, B, SWITCH, STATUS, ON_AIR, AMPLIFIER, RELAY] = [0, 1, 2, 3, 4, 5, 6, 7];
-const PANEL = {
-  board: "pi",
-  "gpio.chip": "9030000.pl061",
-  "button.pin": BUTTON,
-  "knob.a_pin": A,
-  "knob.b_pin": B,
-  "knob.switch_pin": SWITCH,
-  "led.status_pin": STATUS,
-  "led.on_air_pin": ON_AIR,
-  "amplifier.pin": AMPLIFIER,
-  "relay.pin": RELAY,
-  "relay.pulse_ms": 1500,
-  "audio.tones": false,
-  "audio.jitter_min_ms": 200,
-  "mixer.priority": 0,
-};
 let guest = null;
 
-const pinIs = (line, level) => eventually(async () => (await guest.pinLevel(line)) === level);
-
-/** Contacts pull their lines low. The pause lets the guest take each interrupt, as a real processor would. */
-async function play(edges, pauseMs = 0) {
-  for (const { line, active } of edges) {
-    await guest.setPin(line, active ? 0 : 1);
-    if (pauseMs > 0) await Bun.sleep(pauseMs);
-  }
-}
-
-/** With the recorded bounce on each change, as fast as the host can send it. */
-async function turn(detents) {
-  const changes = spin([A, B], Array(Math.abs(detents)).fill(Math.sign(detents)), 1, 4, () => [0]);
-  for (const { line, active } of changes) {
-    await play(bouncing(line, active, 0));
-    await Bun.sleep(40);
-  }
-}
+const { pinIs, play, click, turn, letGo } = handsOn(() => guest);
 
 async function expectTone(read, hz, level) {
   await eventually(async () => (await Bun.sleep(300)) ?? fullLevel(read(), hz) > 0.95 * level, 60_000);
@@ -64,7 +31,7 @@ async function expectTone(read, hz, level) {
 beforeAll(async () => {
   await enterLab();
   guest = await Guest.boot({ machine: "virt", cpus: 2 });
-  for (const line of [BUTTON, A, B, SWITCH]) await guest.setPin(line, 1);
+  await letGo();
 }, 120_000);
 afterAll(() => guest?.stop());
 
@@ -138,14 +105,9 @@ describe("a running station", () => {
   });
 
   test("opens the menu at a click of the knob", async () => {
-    const click = () =>
-      play(
-        [true, false].map((active) => ({ line: SWITCH, active })),
-        100,
-      );
-    await click();
+    await click(SWITCH);
     await turn(2);
-    await click();
+    await click(SWITCH);
     await eventually(async () => (await station.status()).doNotDisturb);
     await station.call("PUT", "/do-not-disturb", { on: false });
   });
@@ -277,32 +239,6 @@ test("a busy card and a held button are reported and recovered from, and the rel
   await pinIs(RELAY, 1);
   await station.job.stop("KILL");
   await eventually(async () => (await guest.pinLevel(RELAY)) === 0, 15_000);
-});
-
-test("the doctor tries the controls by hand, and its microphone hears its speaker through a real card", async () => {
-  const devices = { "audio.input": "alsa:hw:Loopback,1,1", "audio.output": "alsa:hw:Loopback,0,1" };
-  await writeSettings(guest, { ...PANEL, ...devices, "display.required": false });
-  const job = await guest.start(`exec ${HOLLER_IN_GUEST} doctor --config /tmp/holler.toml --wait 60`);
-  const asks = (question) =>
-    eventually(async () => (await Bun.sleep(300)) ?? (await job.log()).includes(question), 90_000);
-  for (const [question, line] of [
-    ["Press the button", BUTTON],
-    ["Click the knob", SWITCH],
-  ]) {
-    await asks(question);
-    await play(
-      [true, false].map((active) => ({ line, active })),
-      100,
-    );
-  }
-  await asks("Turn the knob");
-  await turn(-4);
-  await pinIs(ON_AIR, 1);
-  await job.ended();
-  const output = await job.log();
-  expect(output).toMatch(/ok +button +it works.*ok +knob switch +it works.*FAIL +knob +it counted -4\n +→ Swap/s);
-  expect(output).toMatch(/ok +self-test +the microphone hears the speaker at -1\d dBFS/);
-  expect([output.endsWith("1 check failed.\n"), await guest.pinLevel(ON_AIR)]).toEqual([true, 0]);
 });
 
 test("the doctor tells a user who may not open the devices which groups to join", async () => {

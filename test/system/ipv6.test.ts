@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import multicastDns from "multicast-dns";
 import { localInterfaces } from "../../hal/network/interfaces.ts";
-import { NetworkManager } from "../../services/wifi/network-manager.ts";
+import { NetworkManager } from "../../services/system/wifi/network-manager.ts";
 import { PATIENT, PHRASE, shareHeard } from "../support/hearing.ts";
 import { traceSpeech } from "../support/human-speech.ts";
 import { Lan } from "../support/lan.ts";
@@ -197,12 +197,15 @@ test("where DHCP is a moment later than IPv6, no station uses IPv6, and one with
     const garage = await lan.add("garage", PATIENT);
     await garage.sysctl("net.ipv6.conf.all.disable_ipv6 = 1");
     await hall.sysctl("net.ipv6.bindv6only = 1");
-    const rooms = await Promise.all([hall, kitchen, garage].map((room) => room.start()));
-    await Bun.sleep(2000);
-    for (const [index, room] of [hall, kitchen].entries()) {
+    // Each lease is timed from its own station's start, as on a slow host those can be seconds apart.
+    const startThenLease = async (room, index) => {
+      await room.start();
+      await Bun.sleep(2000);
       room.host = `10.77.0.${index + 1}`;
       await room.ip(`address add ${room.host}/24 dev eth0`);
-    }
+      return room;
+    };
+    const rooms = await Promise.all([...[hall, kitchen].map(startThenLease), garage.start()]);
     await agreement(rooms);
     const before = kitchen.sentOverIpv6();
     expect(await shareHeard(kitchen, [hall, garage])).toBeGreaterThan(0.9);

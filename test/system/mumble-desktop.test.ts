@@ -86,9 +86,13 @@ describe.each([
     spawn(["mumble", "-m", `mumble://Ann@${SERVER_HOST}/Farm/Barn`], { env: { ...pulse.env, DISPLAY: display } });
     const [hall] = await farm.lan.start({ Hall: { ...PATIENT, ...server.link("House") } });
     await linked([hall]);
-    await eventually(
-      async () => (await mustRun(["pactl", "list", "short", "source-outputs"], { env: pulse.env })) !== "",
-    );
+    const ann = async () => (await hall.status()).trunk.users.find(({ name }) => name === "Ann");
+    await eventually(ann);
+    // As it starts, the client can wake its sound thread before its output exists, and then never opens the speaker.
+    // A new sound card makes it look again.
+    await mustRun(["pactl", "load-module", "module-null-sink", "sink_name=spare"], { env: pulse.env });
+    for (const streams of ["source-outputs", "sink-inputs"])
+      await eventually(() => mustRun(["pactl", "list", "short", streams], { env: pulse.env }));
 
     const [recording, played] = [join(home, "recording"), join(home, "played")];
     const recorder = spawn(["parec", ...RAW, "--latency-msec=50", "-d", "speaker.monitor"], {
@@ -107,9 +111,7 @@ describe.each([
     hall.mark();
     writeFileSync(played, toS16(concat([OTHER_SENTENCE, silence(200)])));
     const playing = mustRun(["pacat", ...RAW, "--latency-msec=100", "-d", "room", played], { env: pulse.env });
-    await eventually(async () =>
-      (await hall.status()).trunk.users.some(({ name, talking }) => name === "Ann" && talking),
-    );
+    await eventually(async () => (await ann()).talking);
     await playing;
     await quiet([hall]);
     expect(intelligibility(OTHER_SENTENCE, hall.heard())).toBeGreaterThan(0.8);

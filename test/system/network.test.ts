@@ -106,7 +106,8 @@ async function resolve(name) {
       if (answer.name === name && answer.type === "A" && answer.ttl > 0) found.add(answer.data);
   });
   mdns.query(name, "A");
-  await Bun.sleep(500);
+  // A record is sent at most once a second.
+  await Bun.sleep(1200);
   mdns.destroy();
   return [...found].join();
 }
@@ -118,7 +119,8 @@ test("a station answers to NAME.local, follows a new name, and does not share on
   await rooms[0].call("PATCH", "/config", { name: "HALL" });
   const [low, high] = rooms.toSorted((a, b) => (a.id < b.id ? -1 : 1));
   await eventually(async () => (await resolve(`hall-${high.id.slice(0, 4)}.local`)) === high.host);
-  expect([await resolve("hall.local"), await resolve("kuche-oben.local")]).toEqual([low.host, ""]);
+  await eventually(async () => (await resolve("hall.local")) === low.host);
+  expect(await resolve("kuche-oben.local")).toBe("");
   const headers = { host: "hall.local:8080" };
   expect((await fetch(`http://${low.host}:8080/`, { headers, keepalive: false })).status).toBe(200);
 });

@@ -1,5 +1,5 @@
-import { loadSystemOpus } from "../../services/audio/opus-system.ts";
-import { loadWasmOpus } from "../../services/audio/opus-wasm.ts";
+import { loadSystemOpus } from "../../services/engine/audio/opus-system.ts";
+import { loadWasmOpus } from "../../services/engine/audio/opus-wasm.ts";
 import { checkCodec } from "../support/codec-checks.ts";
 
 const [system, wasm] = [loadSystemOpus(), await loadWasmOpus()];

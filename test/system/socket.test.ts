@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { isNearby } from "../../hal/network/nearby.ts";
-import { hostFor, hostOf } from "../../services/link/address.ts";
-import { ANY_HOST, openUdp } from "../../services/link/udp.ts";
+import { ANY_HOST, openUdp } from "../../services/engine/link/udp.ts";
+import { hostFor, hostOf } from "../../services/protocol/address.ts";
 import { enterLab } from "../support/lan.ts";
 import { eventually, mustRun } from "../support/real-time.ts";
 

@@ -32,6 +32,29 @@ afterAll(async () => {
   await station?.close();
 });
 
+test.each([
+  ["wifi", "Set its address", "192.0.2.50"],
+  ["ethernet", "Change the address", "192.0.2.51"],
+])("%s gets a static address, after a wrong one, and loses it again", async (link, opener, ip) => {
+  const address = () => station.helper.view()[link].ipv4?.address;
+  await shows("On Home.");
+  await button(page, opener).click();
+  await page.getByLabel("IP address").selectOption("static");
+  await page.getByLabel("Address and prefix").fill(ip);
+  await button(page, "Save the address").click();
+  await see(page, `The address needs its prefix; on most home networks, write ${ip}/24`);
+  await inspect(page, `${link}-address`);
+  await page.getByLabel("Address and prefix").fill(`${ip}/24`);
+  await page.getByLabel("Gateway").fill("192.0.2.1");
+  await button(page, "Save the address").click();
+  await shows(`The static address is ${ip}/24.`);
+  await inspect(page, `${link}-static`);
+  await button(page, opener).click();
+  await page.getByLabel("IP address").selectOption("auto");
+  await button(page, "Save the address").click();
+  await station.until(() => address() === undefined);
+});
+
 test("another network is chosen, after a wrong password, and forgotten", async () => {
   await shows("On Home.");
   for (const [password, outcome] of [
@@ -46,9 +69,14 @@ test("another network is chosen, after a wrong password, and forgotten", async (
     await shows(outcome);
   }
   await inspect(page, "wifi-joined");
-  await button(page, "Forget it").click();
-  await button(page, "Forget the network").click();
-  await shows("No network is chosen.");
+  for (const [name, outcome] of [
+    ["<b>Annex</b>", "On Home."],
+    ["Home", "No network is chosen."],
+  ]) {
+    await button(page, `Forget ${name}`).click();
+    await button(page, "Forget the network").click();
+    await shows(outcome);
+  }
   await station.until(() => station.radio.joined === null);
 });
 

@@ -67,6 +67,7 @@ test("the browser's microphone comes out of other stations' speakers, and theirs
   const [hall, kitchen, garage] = rooms;
   await inspect(page, "talk-join");
   await join(page);
+  await eventually(() => phoneAt(garage));
   await Bun.sleep(1000);
   expect([peak(garage.heard()), (await phoneAt(garage)).browser]).toEqual([0, true]);
 
@@ -78,10 +79,9 @@ test("the browser's microphone comes out of other stations' speakers, and theirs
 
   // It goes on listening on another screen.
   await goTo(page, "Home");
-  const stop = await chromium.record();
+  const recorded = await chromium.record();
   await garage.talk(OTHER_SENTENCE);
-  await Bun.sleep(1500);
-  expect(shareOf(OTHER_SENTENCE, await stop())).toBeGreaterThan(MOST);
+  expect(shareOf(OTHER_SENTENCE, await recorded())).toBeGreaterThan(MOST);
 
   await button(page, "Actions for Kitchen").click();
   await button(page, "Call from this browser").click();
@@ -125,10 +125,9 @@ test("without HTTPS the page can listen, and says how to talk", async () => {
   await join(page);
   await see(page, "You can only listen");
   await inspect(page, "talk-plain");
-  const stop = await chromium.record();
+  const recorded = await chromium.record();
   await rooms[1].talk(OTHER_SENTENCE);
-  await Bun.sleep(1500);
-  expect(shareOf(OTHER_SENTENCE, await stop())).toBeGreaterThan(MOST);
+  expect(shareOf(OTHER_SENTENCE, await recorded())).toBeGreaterThan(MOST);
 });
 
 test("the demo's link opens three panels; speech into one comes back from another", async () => {
@@ -142,11 +141,11 @@ test("the demo's link opens three panels; speech into one comes back from anothe
     await page.keyboard.down("Space");
     for (const name of ["Hall", "Garage"]) await see(room(name), "Hears Kitchen");
     await Bun.sleep(HOLD_MS);
-    const stop = await chromium.record();
+    const recorded = await chromium.record();
     await page.keyboard.up("Space");
-    await Bun.sleep(HOLD_MS + 1500);
+    await Bun.sleep(HOLD_MS);
     // The demo enhances speech, and its filter shifts the phase of a low voice.
-    expect(shareOf(SENTENCE, await stop(), 0.7)).toBeGreaterThan(MOST);
+    expect(shareOf(SENTENCE, await recorded(), 0.7)).toBeGreaterThan(MOST);
 
     await page.keyboard.down("Space");
     await see(room("Hall"), "Hears Kitchen");

@@ -2,7 +2,7 @@
 import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from "bun:test";
 import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { button, Chromium, goTo, inspect, see } from "../support/chromium.ts";
+import { button, Chromium, field, goTo, inspect, link, see } from "../support/chromium.ts";
 import { enterLab, Lan } from "../support/lan.ts";
 import { claimCode, Owner, PASSWORD } from "../support/owner.ts";
 import { eventually, ROOT } from "../support/real-time.ts";
@@ -30,16 +30,17 @@ afterAll(() => chromium.close(), 60_000);
 
 const urlOf = ({ host, webPort }) => `http://${host}:${webPort}/`;
 const signedIn = (station) => chromium.open(`${urlOf(station)}#key=${TOKEN}`);
-const field = (page, label) => page.getByLabel(label, { exact: true });
 
-async function passwordAndName(page, name) {
+async function signIn(page) {
   await field(page, "Password").fill(PASSWORD);
-  await field(page, "The same again").fill(PASSWORD);
   await page.keyboard.press("Enter");
+}
+
+async function passwordAndName(page, name, password = PASSWORD) {
   await field(page, "Name").fill(name);
-  if (name === "Hall") await inspect(page, "name");
-  await button(page, "Save the name").click();
-  await see(page, "Put it in a group");
+  await field(page, "Password").fill(password);
+  await field(page, "The same again").fill(password);
+  await page.keyboard.press("Enter");
 }
 
 test("from the first visit, through pairing, to a setting that outlives kill -9", async () => {
@@ -56,34 +57,30 @@ test("from the first visit, through pairing, to a setting that outlives kill -9"
   await see(first, "three times");
   await inspect(first, "proof");
   hall.child.kill("SIGUSR2");
-  await see(first, "Choose a password");
+  await passwordAndName(first, " ");
+  await see(first, "The name must not be empty");
   await inspect(first, "password");
   await passwordAndName(first, "Hall");
-  await inspect(first, "start-or-join");
-  await button(first, "Start a group").click();
-  await see(first, "No other station is online");
 
   const second = await chromium.open(urlOf(kitchen));
-  await button(second, "I am at the station").click();
+  await button(second, "Join my house").click();
   await field(second, "Code").fill("WRONG");
   await button(second, "Continue").click();
   await see(second, "not the code on the station's screen");
   await inspect(second, "proof-by-file");
   await field(second, "Code").fill((await claimCode(kitchen)).toLowerCase());
   await button(second, "Continue").click();
-  await passwordAndName(second, "Küche");
-  await button(second, "Join a group").click();
-  await inspect(second, "waiting");
-
-  await goTo(first, "Group");
-  await button(first, "Add a station").click();
-  await see(first, "Küche is waiting");
   await see(second, "Hall invites this station");
   expect(await first.locator(".code").innerText()).toBe(await second.locator(".code").innerText());
-  await inspect(first, "approve");
   await inspect(second, "invitation");
-  await button(first, "Approve Küche").click();
+  await button(first, "Name it first: raspberrypi").click();
+  await field(first, "Name").fill("Küche");
+  await button(first, "Add to the house").click();
+  await see(first, "Now press its button");
   await button(second, "The codes match").click();
+  await see(first, "Ready.");
+  await see(second, "Sign in to");
+  await signIn(second);
   await see(second, "2 online");
   await agreement([hall, kitchen]);
 
@@ -117,15 +114,74 @@ test("from the first visit, through pairing, to a setting that outlives kill -9"
   expect(readFileSync(kitchen.config, "utf8")).toContain("# by hand\n");
   await agreement([hall, kitchen]);
 
+  await link(first, "Küche").click();
   await button(first, "Remove Küche").click();
   await inspect(first, "remove");
   await button(first, "Remove and change the key").click();
-  await goTo(second, "Group");
+  await see(first, "change the password next");
+  await inspect(first, "removed");
+  await second.goto(`${urlOf(kitchen)}#/group`);
   await see(second, "changed its key without this station");
   await button(second, "Leave this group").click();
   await inspect(second, "leave");
   await button(second, "Leave the group").click();
+  await first.goto(`${urlOf(hall)}#/house/add`);
   await see(second, "Hall invites this station");
+});
+
+test("members of a passphrase group are adopted, and then managed from another station's page", async () => {
+  const stations = await lan.start({
+    hall: { name: "Hall", language: "fr" },
+    shed: { name: "Shed" },
+    loft: { name: "Loft" },
+  });
+  const [hall, shed, loft] = stations;
+  await agreement(stations);
+  await new Owner(shed).claim();
+  const visit = await chromium.open(urlOf(hall), { timezoneId: "Europe/Paris" });
+  await see(visit, "adopt Hall there");
+  await button(visit, "I am at the station").click();
+  await field(visit, "Code").fill(await claimCode(hall));
+  await button(visit, "Continue").click();
+  await passwordAndName(visit, "Hall", "the house's own");
+  await see(visit, "Another password");
+  expect(await hall.call("GET", "/config")).toMatchObject({ language: "fr", time_zone: "Europe/Paris" });
+  await visit.close();
+
+  const page = await signedIn(hall);
+  await goTo(page, "House");
+  await see(page, "No owner yet");
+  await inspect(page, "house-by-token");
+  await field(page, "Password").fill("the house's own");
+  await page.keyboard.press("Enter");
+  await link(page, "Change settings at several").waitFor();
+  await link(page, "Loft").click();
+  await button(page, "Adopt Loft").click();
+  await field(page, "Code").fill(await claimCode(loft));
+  await button(page, "Continue").click();
+  await button(page, "Chime and blink").click();
+  await eventually(() => loft.heard().some((sample) => sample > 0.05));
+  await link(page, "Diagnostics and log").click();
+  await see(page, loft.id);
+  await see(page, "this station has the house's owner now");
+
+  await goTo(page, "House");
+  await link(page, "Shed").click();
+  await field(page, "The password of Shed").fill("wrong");
+  await button(page, "Adopt Shed").click();
+  await see(page, "not the password of Shed");
+  await inspect(page, "house-adopt");
+  await field(page, "The password of Shed").fill(PASSWORD);
+  await button(page, "Adopt Shed").click();
+  await link(page, "Its settings").click();
+  const name = page.locator("#setting-name");
+  expect(await name.inputValue()).toBe("Shed");
+  await shed.stop();
+  await see(page, "Off, or out of reach: Shed");
+  await name.fill("Barn");
+  await button(page, "Save").click();
+  await button(page, "Cancel for Shed: Change name").click();
+  await see(page, "Cancelled.");
 });
 
 test("Home shows the house live, keeps markup as text, and moderates by keyboard", async () => {
@@ -199,7 +255,7 @@ test("the sound check, sign-in, backup, factory reset and restore work from the 
 
   const perform = async (task, submit, fields = {}) => {
     await button(page, task).click();
-    await field(page, "This station's password").fill(PASSWORD);
+    await field(page, /^(This station's|Present) password$/).fill(PASSWORD);
     for (const [label, value] of Object.entries(fields))
       await field(page, label)[label === "Backup file" ? "setInputFiles" : "fill"](value);
     await inspect(page, task.toLowerCase().replaceAll(" ", "-"));
@@ -243,6 +299,7 @@ test("Home's controls and each kind of setting take effect, and the page follows
   await page.getByLabel("group.passphrase").fill("five quite other words here");
   await page.getByLabel("web.port").fill("8090");
   await button(page, "Save").click();
+  await button(page, "Change the passphrase").click();
   await page.waitForURL(`http://${hall.host}:8090/#/settings`);
   await see(page, "Sound check");
   expect(Bun.TOML.parse(readFileSync(hall.config, "utf8"))).toMatchObject({

@@ -1,21 +1,24 @@
 import { accessSync, constants, existsSync, readdirSync } from "node:fs";
 import { codeOf } from "../../errors.ts";
+import { controlsFor } from "./codecs.ts";
 import { type Card, listCards, setControls } from "./control.ts";
+import { hasAlsa } from "./library.ts";
 import type { Direction } from "./pcm.ts";
-import { WM8960_CARDS, WM8960_CONTROLS } from "./wm8960.ts";
+import { setUsbLevels } from "./usb-levels.ts";
 
 const DEVICE_NODES = "/dev/snd";
+const USB_DRIVER = "USB-Audio";
 const LOOK_MS = 1000;
-/** A new card's permissions are set a little after its nodes appear. */
+/** Check several times after /dev/snd changes, as a new card's permissions are set after its nodes appear. */
 const LOOKS_AFTER_CHANGE = 5;
-/** A card that served for this long was the station's own, and not just the first to appear at boot. */
+/** A card that was used for this long is a valid fallback, and not just the first to appear at boot. */
 const PROVEN_MS = 30_000;
 
 function deviceNodes(): string[] {
   return existsSync(DEVICE_NODES) ? readdirSync(DEVICE_NODES) : [];
 }
 
-/** ALSA passes over a card that it may not open, as if there were none. */
+/** Lists the cards. ALSA silently skips a card that this user may not open, so that case throws a clear error. */
 export function usableCards(): Card[] {
   const cards = listCards();
   const control = cards.length === 0 && deviceNodes().find((node) => node.startsWith("controlC"));
@@ -28,14 +31,14 @@ export function usableCards(): Card[] {
   return cards;
 }
 
-/** Someone who plugs in USB sound means it, whereas an I2S card is there even with nothing wired to it. */
+/** Higher is better. USB wins because someone plugged it in; an I2S card exists even with nothing wired to it. */
 function rankOf({ driver, name }: Card): number {
-  if (driver === "USB-Audio") return 3;
+  if (driver === USB_DRIVER) return 3;
   if (/hdmi|loopback|dummy/i.test(name)) return 0;
   return /^bcm2835[ _]/i.test(name) ? 1 : 2;
 }
 
-/** `wanted` is an id or a part of a name; null takes the best card that is no worse than `former` or `proven`. */
+/** Finds `wanted` by id or part of its name. Null takes the best card, if as good as `former` or `proven`. */
 export function chooseCard(
   cards: readonly Card[],
   direction: Direction,
@@ -48,7 +51,7 @@ export function chooseCard(
   if (wanted === null) {
     const keepsPlace = (card: Card): number => Number(card.id === former?.id);
     const best = usable.toSorted((a, b) => rankOf(b) - rankOf(a) || keepsPlace(b) - keepsPlace(a)).at(0);
-    // Falling back to a socket with nothing in it would hide the fault.
+    // Refuse a worse card, such as an empty headphone socket: that would hide that the real one is unplugged.
     const least = former ? Math.min(rankOf(former), rankOf(proven ?? former)) : 1;
     if (best && rankOf(best) >= least) return best;
     throw new Error(former ? `the sound card "${former.name}" is unplugged` : `no sound card has a ${part}`);
@@ -65,7 +68,7 @@ export function chooseCard(
 export class CardPicker {
   private card: Card | undefined;
   private pickedAt: number | null = null;
-  /** The worst card that has served. */
+  /** The lowest-ranked card that has been used for `PROVEN_MS`. */
   private proven: Card | undefined;
   private nodes = "";
   private lookAt = 0;
@@ -77,12 +80,18 @@ export class CardPicker {
     private readonly list: () => Card[] = usableCards,
   ) {}
 
-  /** Makes the card ready, and returns ALSA's name for its device. */
+  get isUsb(): boolean {
+    return this.card?.driver === USB_DRIVER;
+  }
+
+  /** Chooses a card, sets its mixer levels, and returns ALSA's name for its device. */
   pick(): string {
     this.card = this.choose();
     this.pickedAt = null;
     const { id, name, devices } = this.card;
-    if (WM8960_CARDS.test(name)) setControls(id, WM8960_CONTROLS[this.direction]);
+    const controls = controlsFor(name, this.direction);
+    if (controls) setControls(id, controls);
+    else if (this.isUsb && hasAlsa()) setUsbLevels(id, this.direction);
     return `hw:CARD=${id},DEV=${devices[this.direction]}`;
   }
 

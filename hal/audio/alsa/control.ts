@@ -30,7 +30,8 @@ function withControl<Result>(card: string | number, action: (control: Pointer) =
 
 function describe(control: Pointer): Card {
   const lib = alsa();
-  const [card, pcm] = [struct(lib.snd_ctl_card_info_sizeof()), struct(lib.snd_pcm_info_sizeof())];
+  const card = struct(lib.snd_ctl_card_info_sizeof());
+  const pcm = struct(lib.snd_pcm_info_sizeof());
   const devices: Card["devices"] = {};
   for (const device = Int32Array.of(-1); lib.snd_ctl_pcm_next_device(control, device) >= 0 && device[0] >= 0; ) {
     for (const direction of ["capture", "playback"] as const) {
@@ -57,9 +58,10 @@ export function listCards(): Card[] {
   return cards;
 }
 
-/** Sets mixer controls by name, as `amixer cset` does. One that this kernel's driver lacks is passed over. */
-export function setControls(cardId: string, values: Readonly<Record<string, string>>): void {
+/** Sets mixer controls by name, as `amixer cset` does. Returns those that this kernel's driver lacks or refuses. */
+export function setControls(cardId: string, values: Readonly<Record<string, string>>): string[] {
   const lib = alsa();
+  const unset = new Set(Object.keys(values));
   withControl(cardId, (control) => {
     for (const [name, text] of Object.entries(values)) {
       const id = struct(lib.snd_ctl_elem_id_sizeof());
@@ -68,8 +70,9 @@ export function setControls(cardId: string, values: Readonly<Record<string, stri
       lib.snd_ctl_ascii_elem_id_parse(id, cString(`iface=MIXER,name='${name}'`));
       lib.snd_ctl_elem_info_set_id(info, id);
       if (lib.snd_ctl_elem_info(control, info) < 0) continue;
-      lib.snd_ctl_ascii_value_parse(control, value, info, cString(text));
-      lib.snd_ctl_elem_write(control, value);
+      if (lib.snd_ctl_ascii_value_parse(control, value, info, cString(text)) < 0) continue;
+      if (lib.snd_ctl_elem_write(control, value) >= 0) unset.delete(name);
     }
   });
+  return [...unset];
 }

@@ -3,12 +3,12 @@ import type { AudioInput, ReportFault } from "../device.ts";
 import { MicrophoneDownmix, type MicrophoneOptions } from "../microphone.ts";
 import { Pcm } from "./pcm.ts";
 
-/** A real microphone always has some noise. */
+/** A signal that is constant for this long is reported as dead, since a real microphone always has some noise. */
 const FLAT_MS = 3000;
 
 export interface AlsaInputOptions extends MicrophoneOptions {
   readonly onDropout: () => void;
-  /** Told when a card gives nothing but one value, as I2S does with no microphone wired to it. */
+  /** Called with a fault while the card gives a constant value, as I2S does with no microphone wired to it. */
   readonly reportFlat?: ReportFault;
 }
 

@@ -1,6 +1,6 @@
 import { dlopen, JSCallback, type Library } from "bun:ffi";
 
-/** From alsa/pcm.h and alsa/control.h. Frame counts are C longs: 64 bits wherever Bun runs on Linux. */
+/** From alsa/pcm.h, control.h and mixer.h. Frame counts are C longs: 64 bits wherever Bun runs on Linux. */
 const FUNCTIONS = {
   snd_strerror: { args: ["i32"], returns: "cstring" },
   snd_lib_error_set_local: { args: ["ptr"], returns: "ptr" },
@@ -25,6 +25,28 @@ const FUNCTIONS = {
   snd_ctl_elem_info_set_id: { args: ["ptr", "ptr"], returns: "void" },
   snd_ctl_elem_info: { args: ["ptr", "ptr"], returns: "i32" },
   snd_ctl_elem_write: { args: ["ptr", "ptr"], returns: "i32" },
+  snd_mixer_open: { args: ["ptr", "i32"], returns: "i32" },
+  snd_mixer_close: { args: ["ptr"], returns: "i32" },
+  snd_mixer_attach: { args: ["ptr", "ptr"], returns: "i32" },
+  snd_mixer_load: { args: ["ptr"], returns: "i32" },
+  snd_mixer_first_elem: { args: ["ptr"], returns: "ptr" },
+  snd_mixer_elem_next: { args: ["ptr"], returns: "ptr" },
+  snd_mixer_selem_register: { args: ["ptr", "ptr", "ptr"], returns: "i32" },
+  snd_mixer_selem_get_name: { args: ["ptr"], returns: "cstring" },
+  snd_mixer_selem_has_common_switch: { args: ["ptr"], returns: "i32" },
+  snd_mixer_selem_get_playback_dB_range: { args: ["ptr", "ptr", "ptr"], returns: "i32" },
+  snd_mixer_selem_has_playback_switch: { args: ["ptr"], returns: "i32" },
+  snd_mixer_selem_has_playback_volume: { args: ["ptr"], returns: "i32" },
+  snd_mixer_selem_get_playback_volume: { args: ["ptr", "i32", "ptr"], returns: "i32" },
+  snd_mixer_selem_get_playback_volume_range: { args: ["ptr", "ptr", "ptr"], returns: "i32" },
+  snd_mixer_selem_set_playback_switch_all: { args: ["ptr", "i32"], returns: "i32" },
+  snd_mixer_selem_set_playback_volume_all: { args: ["ptr", "i64"], returns: "i32" },
+  snd_mixer_selem_has_capture_switch: { args: ["ptr"], returns: "i32" },
+  snd_mixer_selem_has_capture_volume: { args: ["ptr"], returns: "i32" },
+  snd_mixer_selem_get_capture_volume: { args: ["ptr", "i32", "ptr"], returns: "i32" },
+  snd_mixer_selem_get_capture_volume_range: { args: ["ptr", "ptr", "ptr"], returns: "i32" },
+  snd_mixer_selem_set_capture_switch_all: { args: ["ptr", "i32"], returns: "i32" },
+  snd_mixer_selem_set_capture_volume_all: { args: ["ptr", "i64"], returns: "i32" },
   snd_pcm_info_sizeof: { args: [], returns: "u64" },
   snd_pcm_info_set_device: { args: ["ptr", "u32"], returns: "void" },
   snd_pcm_info_set_stream: { args: ["ptr", "i32"], returns: "void" },

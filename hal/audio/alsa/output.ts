@@ -3,7 +3,7 @@ import { type AudioOutput, FRAME_MS } from "../device.ts";
 import { Pcm } from "./pcm.ts";
 import { Reserve } from "./reserve.ts";
 
-/** The least sound kept in the device. */
+/** The minimum of sound that is kept queued in the device. */
 const LEAST_RESERVE_MS = 10;
 /** ALSA's null and file devices never fill up, so no device may run more than this much ahead of our clock. */
 const MAX_SPEED = 1.01;

@@ -21,7 +21,7 @@ const ESTRPIPE = 86;
 const PERIOD_MS = 5;
 const BUFFER_MS = 120;
 const MIN_PERIODS = 4;
-/** A card with no clock takes or gives nothing, and reports no error. A sound server can take 2 s to start. */
+/** A card that moves no sound for this long has stalled without an error. A sound server may need 2 s to start. */
 const STALL_MS = 4000;
 
 export type Direction = keyof typeof STREAM;
@@ -35,13 +35,13 @@ export class Pcm {
   readonly format: StreamFormat;
   readonly periodBlocks: number;
   readonly bufferBlocks: number;
-  /** How often the device ran dry or over, and was started again. */
+  /** The number of underruns or overruns after which the device was restarted. */
   restarts = 0;
   private readonly handle: Pointer;
   private moved = true;
   private movedAt = 0;
   private lastAvailable = 0;
-  /** Blocks written since the device last held any sound. Null if it has held none, as the null device never does. */
+  /** Blocks written since the buffer last held a period. Null if it never has, as with the null device. */
   private vanished: number | null = null;
 
   constructor(
@@ -118,7 +118,8 @@ export class Pcm {
   }
 
   private open(name: string): Pointer {
-    const [handle, mode] = [new BigUint64Array(1), NONBLOCK | NO_AUTO_RESAMPLE];
+    const handle = new BigUint64Array(1);
+    const mode = NONBLOCK | NO_AUTO_RESAMPLE;
     this.check("open", alsa().snd_pcm_open(handle, cString(name), STREAM[this.direction], mode));
     return Number(handle[0]) as Pointer;
   }
@@ -137,7 +138,7 @@ export class Pcm {
     return format;
   }
 
-  /** A chain of plugins can miss an underrun. It then takes all that is written, stays empty and plays nothing. */
+  /** Detects an underrun that a chain of ALSA plugins missed: it accepts every write, but its buffer stays empty. */
   private losesSound(available: number): boolean {
     if (this.direction === "playback" && this.bufferBlocks - available >= this.periodBlocks) this.vanished = 0;
     return this.vanished !== null && this.vanished > 2 * this.bufferBlocks;

@@ -1,10 +1,10 @@
 const STEP_MS = 5;
 const MAX_EXTRA_MS = 100;
-/** While the program starts, it stalls for reasons that will not return. */
+/** Underruns this soon after opening are ignored, as they come from the program's start-up. */
 const START_MS = 3000;
 const CALM_MS = 30_000;
 
-/** How much more sound a speaker's buffer must hold on this machine. Underruns add to it, and calm takes it back. */
+/** Extra playback buffering for this machine. It grows at each underrun, and shrinks while there are none. */
 export class Reserve {
   private extra = 0;
   private underruns = 0;

@@ -1,7 +1,7 @@
 // Every source of a press, with a release that never comes.
 import { expect, test } from "bun:test";
-import { Requests } from "../../../services/plugins/requests.ts";
-import { Live } from "../../../services/web/live.ts";
+import { Requests } from "../../../services/interfaces/plugins/requests.ts";
+import { Live } from "../../../services/interfaces/web/live.ts";
 import { automated } from "../../support/automated.ts";
 import { speak } from "../../support/hands.ts";
 import { houseOf } from "../../support/house.ts";

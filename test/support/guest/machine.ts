@@ -2,17 +2,26 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { eventually } from "../real-time.ts";
+import { eventually, mustRun } from "../real-time.ts";
 import { IMAGE, RECIPE } from "./image.ts";
 import { writeInitramfs } from "./initramfs.ts";
 import { Job } from "./job.ts";
 import { Qemu } from "./qemu.ts";
 import { booted, execute, quoted } from "./shell.ts";
 
+/** QEMU's, for a Cortex-A53 or A72. */
+const TIMER_HZ = 62_500_000;
+
+/** Edits a device tree. A kernel that believes in a faster timer counts less time, so a slow host keeps up with it. */
+export function slowClock(tree, times) {
+  return mustRun(["fdtput", tree, "/timer", "clock-frequency", `${times * TIMER_HZ}`]);
+}
+
 export class Machine {
+  folder = mkdtempSync(join(tmpdir(), "holler-guest-"));
+
   /** Each board describes itself with `options` and `channels` for QEMU, and `kernelWords` for Linux. */
   async powerOn(name, source, { options, channels = [], kernelWords }) {
-    this.folder = mkdtempSync(join(tmpdir(), "holler-guest-"));
     const initramfs = await writeInitramfs(source, this.folder);
     const append = `${kernelWords} quiet panic=-1 cryptomgr.notests modules=${RECIPE.modules[name]}`;
     const words = options.flatMap((option) => option.split(/ (.*)/, 2));
@@ -62,7 +71,7 @@ export class Machine {
 
   async stop() {
     await this.qemu?.stop();
-    if (this.folder) rmSync(this.folder, { recursive: true, force: true });
+    rmSync(this.folder, { recursive: true, force: true });
   }
 }
 

@@ -2,7 +2,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { encodeWav } from "../../../hal/audio/wav-file.ts";
-import { checkLine, Machine } from "./machine.ts";
+import { mustRun } from "../real-time.ts";
+import { checkLine, Machine, slowClock } from "./machine.ts";
 import { forwardUdp, GUEST_MAC } from "./udp-forward.ts";
 
 const LINES = 8;
@@ -25,14 +26,14 @@ export function withLengths(file) {
 }
 
 export class Virt extends Machine {
-  async boot(source, { cpus = 1 }) {
+  /** With a `clockSlowdown`, a second in the guest takes that many on the host. The USB card keeps the host's time. */
+  async boot(source, { cpus = 1, clockSlowdown = 1 }) {
+    const board = ["-machine virt", "-cpu cortex-a53", "-accel tcg", `-smp ${cpus}`, "-m 1024"];
+    this.clockSlowdown = clockSlowdown;
     await this.powerOn("virt", source, {
       options: [
-        "-machine virt",
-        "-cpu cortex-a53",
-        "-accel tcg",
-        `-smp ${cpus}`,
-        "-m 1024",
+        ...board,
+        ...(clockSlowdown === 1 ? [] : [`-dtb ${await this.treeWithSlowClock(board)}`]),
         "-serial file:console.log",
         "-device virtio-serial-device",
         "-device virtserialport,chardev=shell",
@@ -50,6 +51,14 @@ export class Virt extends Machine {
     const forwards = await this.qemu.qmp("human-monitor-command", { "command-line": "info usernet" });
     this.webPort = Number(/HOST_FORWARD.*127\.0\.0\.1 +(\d+)/.exec(forwards)[1]);
     this.udpPort = await forwardUdp(7447, this.qemu.channels);
+  }
+
+  async treeWithSlowClock(board) {
+    const tree = join(this.folder, "virt.dtb");
+    const words = [...board, `-machine dumpdtb=${tree}`, "-display none"].flatMap((option) => option.split(/ (.*)/, 2));
+    await mustRun(["qemu-system-aarch64", "-nodefaults", ...words]);
+    await slowClock(tree, this.clockSlowdown);
+    return tree;
   }
 
   /** Lines start low, and the chip has no pull-ups. It ignores this while the guest has the line as an output. */

@@ -2,7 +2,7 @@
 import { pbkdf2Sync } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { HOTSPOT_ADDRESS } from "../../../services/wifi/network.ts";
+import { HOTSPOT_ADDRESS } from "../../../services/system/wifi/network.ts";
 import { mustRun } from "../real-time.ts";
 import { TOKEN } from "../station-process.ts";
 import { Slot } from "./slot.ts";
@@ -16,21 +16,26 @@ ExecStart=/opt/air.sh
 const hex = (text) => Buffer.from(text).toString("hex");
 export const keyOf = ({ ssid, password }) => pbkdf2Sync(password, ssid, 4096, 32, "sha1").toString("hex");
 
+/** Has the system run one of the scripts in this folder before its network manager, with BusyBox and a key for SSH. */
+export async function addAirUnit(slot, home, script) {
+  await Bun.write(join(home.folder, "initramfs"), await slot.read("/boot/initramfs"));
+  await mustRun(["cpio", "-id", "--quiet", "-F", "initramfs", "bin/busybox"], { cwd: home.folder });
+  await slot.add("/opt/busybox", readFileSync(join(home.folder, "bin/busybox")));
+  await slot.add("/opt/air.sh", readFileSync(join(import.meta.dir, script)));
+  await slot.add("/opt/authorized_keys", `${home.publicKey}\n`);
+  await slot.add("/etc/systemd/system/air.service", UNIT);
+  await slot.do("symlink /etc/systemd/system/multi-user.target.wants/air.service ../air.service");
+}
+
 export class Air {
   /** Adds one unit and its tools to the card's system, and changes nothing else. */
   static async addTo(card, home) {
     const slot = Slot.on(card);
-    await Bun.write(join(home.folder, "initramfs"), await slot.read("/boot/initramfs"));
-    await mustRun(["cpio", "-id", "--quiet", "-F", "initramfs", "bin/busybox"], { cwd: home.folder });
-    await slot.add("/opt/busybox", readFileSync(join(home.folder, "bin/busybox")));
-    await slot.add("/opt/air.sh", readFileSync(join(import.meta.dir, "air.sh")));
+    await addAirUnit(slot, home, "air.sh");
     await slot.add(
       "/opt/lease",
-      "#!/bin/sh\n[ $1 = bound ] || exit 0\nip address replace $ip/24 dev $interface\necho $dns >/run/dns\n",
+      "#!/bin/sh\n[ $1 = bound ] || exit 0\nip address replace $ip/24 dev $interface\nip route replace default via $router dev $interface\necho $dns >/run/dns\n",
     );
-    await slot.add("/opt/authorized_keys", `${home.publicKey}\n`);
-    await slot.add("/etc/systemd/system/air.service", UNIT);
-    await slot.do("symlink /etc/systemd/system/multi-user.target.wants/air.service ../air.service");
   }
 
   constructor(pi) {
@@ -41,6 +46,17 @@ export class Air {
   async ask(route) {
     const wget = `/opt/busybox wget -qO- --header 'Authorization: Bearer ${TOKEN}' http://127.0.0.1/api/v1${route}`;
     return JSON.parse(await this.pi.run(`nsenter -t 1 -n ${wget}`));
+  }
+
+  async tell(method, route, body) {
+    const text = JSON.stringify(body);
+    const head = [`${method} /api/v1${route} HTTP/1.1`, "Host: 127.0.0.1", `Authorization: Bearer ${TOKEN}`];
+    const request = [...head, "Connection: close", `Content-Length: ${Buffer.byteLength(text)}`, "", text].join("\r\n");
+    const answer = await this.pi.run(
+      "nsenter -t 1 -n bash -c 'exec 3<>/dev/tcp/127.0.0.1/80; cat >&3; cat <&3'",
+      request,
+    );
+    if (!answer.startsWith("HTTP/1.1 200")) throw new Error(answer);
   }
 
   untilWifi(check, limitMs = 240_000) {
@@ -67,9 +83,9 @@ export class Air {
   }
 
   /** The station's greeting, as seen from the router's network. */
-  async greetingAtHome() {
+  async greetingAtHome(address = "10.77.1.50") {
     return JSON.parse(
-      await this.pi.run("nsenter --net=/run/netns/router /opt/busybox wget -T 10 -qO- http://10.77.1.50/auth/state"),
+      await this.pi.run(`nsenter --net=/run/netns/router /opt/busybox wget -T 10 -qO- http://${address}/auth/state`),
     );
   }
 
@@ -81,9 +97,9 @@ export class Air {
 
   /** QEMU's generic board has no display, so the password is read where the station keeps it. */
   async joinHotspot() {
-    const profile = await this.pi.run("cat /run/NetworkManager/system-connections/holler-hotspot.nmconnection");
+    const profile = await this.pi.run("cat /run/holler-helper/hostapd.conf");
     const ssid = await this.pi.until(async () => (await this.inReach()).find((name) => name.startsWith("Holler-")));
-    const config = `network={\nssid="${ssid}"\npsk="${/^psk=(.*)/m.exec(profile)[1]}"\n}\n`;
+    const config = `network={\nssid="${ssid}"\npsk="${/^wpa_passphrase=(.*)/m.exec(profile)[1]}"\n}\n`;
     await this.pi.run(
       "cat >/run/phone.conf; wpa_supplicant -B -i wlan2 -c /run/phone.conf -P /run/phone.pid >/dev/null",
       config,

@@ -1,15 +1,19 @@
 // An emulated board with a card in it. It is reached as its owner would: by its page, and by SSH if the card has a key.
 import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { PIECE_BYTES } from "../../../services/update/limits.ts";
+import { PIECE_BYTES } from "../../../services/system/update/limits.ts";
 import { Qemu } from "../guest/qemu.ts";
 import { execute } from "../real-time.ts";
 import { PASSPHRASE, StationProcess, TOKEN } from "../station-process.ts";
 import { BOARDS, wordsOf } from "./boards.ts";
 import { CABLE } from "./home.ts";
+import { Watchdog } from "./watchdog.ts";
 
 /** Emulation is slow, and this only turns a hang into a failure. */
-export const BOOT_MS = 600_000;
+export const BOOT_MS = 900_000;
+
+/** QEMU hangs when the I2S card is opened, and has no pull-ups. */
+export const EMULATED_PI = { "audio.input": "tone", "audio.output": "none", "button.active_low": false };
 
 export function cardSettings(home, settings) {
   const all = { "group.passphrase": PASSPHRASE, "web.token": TOKEN, "ssh.keys": [home.publicKey], ...settings };
@@ -20,12 +24,12 @@ export function cardSettings(home, settings) {
 }
 
 export class Appliance {
-  host = CABLE.host;
   webPort = 80;
   user = "root";
 
   constructor(home, board, card, options = {}) {
     Object.assign(this, { home, board, card, options: { serial: "00000000a1b2c3d4", ...CABLE, ...options } });
+    this.host = this.options.host;
   }
 
   async powerOn() {
@@ -39,10 +43,15 @@ export class Appliance {
     await this.qemu.qmp("qmp_capabilities");
     this.poweredAt = performance.now();
     if (this.board === "virt") return this;
-    // QEMU's USB controller does not tell Linux of a device that U-Boot has seen.
+    if (!this.options.hasQemuWatchdog) this.watchdog = new Watchdog(this.qemu, BOARDS[this.board].spare);
+    if (!this.options.isUnplugged) await this.plugIn();
+    return this;
+  }
+
+  /** QEMU's USB controller does not tell Linux of a device that U-Boot has seen. */
+  async plugIn() {
     await this.until(() => this.qemu.textOf("console.log").includes("Starting kernel"), BOOT_MS);
     await this.qemu.qmp("device_add", { driver: "usb-net", netdev: "cable", mac: this.options.mac, port: "1" });
-    return this;
   }
 
   /** Whatever the guest had not yet handed to the card is lost. */

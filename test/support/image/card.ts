@@ -1,9 +1,9 @@
 // A card that was flashed from the built image, in a file.
-import { existsSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readFileSync, rmSync, truncateSync, writeFileSync, writeSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { PARTITIONS } from "../../../image/layout.ts";
+import { PARTITIONS, RECORD_MB } from "../../../image/layout.ts";
 import { version } from "../../../package.json";
-import { mustRun, ROOT } from "../real-time.ts";
+import { execute, mustRun, ROOT } from "../real-time.ts";
 
 export const built = (ending) => join(ROOT, "dist", `holler-${version}${ending}`);
 /** QEMU wants a power of two. */
@@ -38,10 +38,26 @@ export class Card {
   }
 
   async write(name, content) {
-    if (name.includes("/")) await mustRun(["mmd", ...this.fat, `::${dirname(name)}`]);
+    if (name.includes("/")) await execute(["mmd", "-D", "s", ...this.fat, `::${dirname(name)}`]);
     writeFileSync(`${this.path}.file`, content);
     await mustRun(["mcopy", "-o", ...this.fat, `${this.path}.file`, `::${name}`]);
     rmSync(`${this.path}.file`);
+  }
+
+  /** As an update would, with the same release. */
+  copySystemToB() {
+    const { A, B } = PARTITIONS;
+    const place = ["bs=1M", `skip=${A.start}`, `seek=${B.start}`, `count=${A.size}`, "conv=notrunc,sparse"];
+    return mustRun(["dd", `if=${this.path}`, `of=${this.path}`, ...place]);
+  }
+
+  /** Returns where the record is. */
+  writeRecord(slot, { generation, tries }) {
+    const at = (PARTITIONS[slot].start - RECORD_MB) * 2 ** 20;
+    const descriptor = openSync(this.path, "r+");
+    writeSync(descriptor, Buffer.from([...Buffer.from("HOL1"), generation, 0, 0, 0, tries, 0, 0, 0]), 0, 12, at);
+    closeSync(descriptor);
+    return at;
   }
 
   /** Of the bytes of one partition. */

@@ -2,6 +2,17 @@
 import { join } from "node:path";
 import { mustRun } from "../real-time.ts";
 
+/** The sections of config.txt that each model obeys, and the tree that the firmware takes unless it is told another. */
+export const PI_MODELS = {
+  "Zero 2 W": { filters: ["pi0", "pi0w", "pi02"] },
+  "3 Model B": { filters: ["pi3"], usualTree: "bcm2837-rpi-3-b.dtb" },
+  "3 Model A+": { filters: ["pi3", "pi3+"], usualTree: "bcm2837-rpi-3-a-plus.dtb" },
+  "3 Model B+": { filters: ["pi3", "pi3+"], usualTree: "bcm2837-rpi-3-b-plus.dtb" },
+  "4 Model B": { filters: ["pi4"], usualTree: "bcm2711-rpi-4-b.dtb" },
+  400: { filters: ["pi4", "pi400"] },
+  "Compute Module 4": { filters: ["pi4", "cm4"] },
+};
+
 /** The lines of config.txt that apply to a model, such as pi3. */
 function configFor(text, filters) {
   let applies = true;

@@ -5,12 +5,16 @@ import { mustRun } from "../real-time.ts";
 
 /** QEMU's USB adapter puts 40 in front, whatever it is told. */
 export const CABLE = { tap: "cable", mac: "40:54:00:12:34:56", host: "10.77.0.100" };
+export const SECOND_CABLE = { tap: "cable2", mac: "40:54:00:12:34:57", host: "10.77.0.101" };
 
 export class Home {
-  static async create(folder) {
+  static async create(folder, cables = [CABLE]) {
     const home = Object.assign(new Home(), { folder, lan: await Lan.create(folder), key: join(folder, "ssh-key") });
-    await mustRun(["ip", "tuntap", "add", CABLE.tap, "mode", "tap"]);
-    await mustRun(["ip", "link", "set", CABLE.tap, "master", "switch", "up"]);
+    home.cables = cables;
+    for (const { tap } of cables) {
+      await mustRun(["ip", "tuntap", "add", tap, "mode", "tap"]);
+      await mustRun(["ip", "link", "set", tap, "master", "switch", "up"]);
+    }
     await mustRun(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-C", "test", "-f", home.key]);
     home.publicKey = (await Bun.file(`${home.key}.pub`).text()).trim();
     home.startRouter();
@@ -18,7 +22,10 @@ export class Home {
   }
 
   startRouter() {
-    const pool = ["--dhcp-range=10.77.0.100,static,255.255.255.0", `--dhcp-host=${CABLE.mac},${CABLE.host}`];
+    const pool = [
+      "--dhcp-range=10.77.0.100,static,255.255.255.0",
+      ...this.cables.map(({ mac, host }) => `--dhcp-host=${mac},${host}`),
+    ];
     const alone = [
       "--conf-file=/dev/null",
       "--no-resolv",
@@ -40,7 +47,7 @@ export class Home {
 
   async close() {
     await this.stopRouter();
-    await mustRun(["ip", "link", "delete", CABLE.tap]);
+    for (const { tap } of this.cables) await mustRun(["ip", "link", "delete", tap]);
     await this.lan.close();
   }
 }

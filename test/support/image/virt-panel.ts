@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { parseWav } from "../../../hal/audio/wav-file.ts";
 import { GPIO_DATA, gpioPathOf, withLengths } from "../guest/virt.ts";
 import { samplesOf } from "../real-time.ts";
+import { level } from "../sound.ts";
 
 export const [BUTTON, ON_AIR] = [0, 5];
 
@@ -34,4 +35,13 @@ export async function isOnAir({ qemu }) {
 /** All that the USB card has played since the power came on. */
 export function played({ folder }) {
   return samplesOf(parseWav(withLengths(readFileSync(join(folder, "speaker.wav")))));
+}
+
+/** For how many whole seconds the USB card has played something, from the sample `from` on. */
+export function loudSeconds(pi, from = 0) {
+  const samples = played(pi).subarray(from);
+  const seconds = Array.from({ length: Math.floor(samples.length / 48_000) }, (_, at) =>
+    samples.subarray(48_000 * at, 48_000 * (at + 1)),
+  );
+  return seconds.filter((second) => level(second) > 0.01).length;
 }

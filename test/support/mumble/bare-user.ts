@@ -1,8 +1,8 @@
 // A user on a bare connection, for messages that Holler's client has no use for.
 import { once } from "node:events";
 import { connect } from "node:tls";
-import { frame, MessageReader } from "../../../services/mumble/framing.ts";
-import { LEGACY } from "../../../services/mumble/voice-formats.ts";
+import { frame, MessageReader } from "../../../services/lines/mumble/framing.ts";
+import { LEGACY } from "../../../services/lines/mumble/voice-formats.ts";
 import { eventually } from "../real-time.ts";
 import { ADMIN_PASSWORD, SERVER_PASSWORD } from "./server.ts";
 

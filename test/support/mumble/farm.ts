@@ -3,16 +3,20 @@ import { join } from "node:path";
 import { traceSpeech } from "../human-speech.ts";
 import { Lan } from "../lan.ts";
 import { quiet } from "../pipe-room.ts";
-import { eventually, mustRun } from "../real-time.ts";
+import { eventually, execute, mustRun } from "../real-time.ts";
 import { concat, share, silence } from "../sound.ts";
 import { MumbleServer } from "./server.ts";
 import { Visitor } from "./visitor.ts";
 
 export const SERVER_HOST = "10.77.0.254";
-/** These tests judge what arrives, not how soon, so a deep buffer keeps a busy machine from deciding them. */
-export const PATIENT = { "audio.duplex": "full", "audio.jitter_min_ms": 150 };
+/**
+ * These tests judge what arrives, not how soon, so a deep buffer keeps a busy machine from deciding them. It is deeper
+ * than within a group, since a line's thread has no real-time priority, and a packet from Mumble may hold 120 ms.
+ */
+export const PATIENT = { "audio.duplex": "full", "audio.jitter_min_ms": 400 };
 /** A station with these is in a group of its own. */
 export const APART = { ...PATIENT, "group.passphrase": "the barn has its own words" };
+const SERVER_UDP = ["ipproto", "udp", "sport", "64738", "blackhole"];
 
 /** Gives each test of a file or a `describe` a new LAN, on which it can start a server. */
 export function farms(scratch, release = "1.3") {
@@ -31,6 +35,8 @@ export function farms(scratch, release = "1.3") {
     for (const visitor of farm.visitors) visitor.leave();
     await farm.server?.stop("SIGKILL");
     await farm.lan.close();
+    // A test that failed while UDP was blocked would fail all that follow it.
+    await execute(["ip", "rule", "delete", ...SERVER_UDP]);
   });
   return farm;
 }
@@ -60,7 +66,7 @@ export async function goesBy(rooms, transport) {
 /** Drops the UDP that the server sends, and that of these rooms to it. Returns the function that lets it through again. */
 export async function blockUdp(rooms) {
   const rules = async (verb) => {
-    await mustRun(["ip", ...`rule ${verb} ipproto udp sport 64738 blackhole`.split(" ")]);
+    await mustRun(["ip", "rule", verb, ...SERVER_UDP]);
     for (const room of rooms) await room.ip(`rule ${verb} ipproto udp dport 64738 blackhole`);
   };
   await rules("add");

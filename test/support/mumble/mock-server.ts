@@ -1,8 +1,8 @@
 // A stand-in for a Mumble server on a house's simulated time. The system tests hold the client to the real one.
-import { Crypt } from "../../../services/mumble/crypt.ts";
-import { frame, MessageReader } from "../../../services/mumble/framing.ts";
-import { AUDIO } from "../../../services/mumble/messages.ts";
-import { LEGACY, PROTOBUF } from "../../../services/mumble/voice-formats.ts";
+import { Crypt } from "../../../services/lines/mumble/crypt.ts";
+import { frame, MessageReader } from "../../../services/lines/mumble/framing.ts";
+import { AUDIO } from "../../../services/lines/mumble/messages.ts";
+import { LEGACY, PROTOBUF } from "../../../services/lines/mumble/voice-formats.ts";
 
 export const [ROOT, BARN] = [0, 1];
 const DELAY_MS = 15;

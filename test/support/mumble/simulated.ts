@@ -1,10 +1,7 @@
 // Trunks and Mumble users for a simulated house.
 import { Application, createEncoder } from "libopus-wasm";
-import { withDefaults } from "../../../appliance/settings/schema.ts";
-import { trunkSettingsOf } from "../../../appliance/voice-settings.ts";
 import { ConnectionFault } from "../../../services/common/connection.ts";
-import { Call } from "../../../services/trunk/call.ts";
-import { Keeper } from "../../../services/trunk/keeper.ts";
+import { Call } from "../../../services/lines/mumble/driver.ts";
 import { houseOf, opus } from "../house.ts";
 import { concat, during, PER_MS } from "../sound.ts";
 import { MockServer } from "./mock-server.ts";
@@ -22,7 +19,7 @@ export function fitTrunk(station, server, settings = {}) {
     signal.addEventListener("abort", wire.close);
     return wire;
   }
-  const line = {
+  station.line = {
     call(order, onReport) {
       station.trunk = new Call(order, {
         ...{ open, onReport, opus: Promise.resolve(opus), random: house.random.bytes },
@@ -37,15 +34,9 @@ export function fitTrunk(station, server, settings = {}) {
     setSwitches: (switches) => station.trunk?.setSwitches(switches),
     ask: (ticket, errand) => station.trunk.ask(ticket, errand),
     hangUp: () => station.trunk.hangUp(),
+    async stop() {},
   };
-  const keeper = new Keeper(station.intercom, line, clock);
-  station.keeper = keeper;
-  station.intercom.watch((state, previous) => state.preferences === previous.preferences || station.setTrunk({}));
-  station.setTrunk = (changes) => {
-    station.settings = withDefaults({ ...station.settings, ...changes });
-    keeper.configure(trunkSettingsOf(station.settings, station.intercom.state));
-  };
-  station.setTrunk({ "mumble.url": URL, ...settings });
+  station.configure({ "mumble.url": URL, ...settings });
 }
 
 export function isLinked(station, others) {

@@ -1,7 +1,7 @@
 // Someone else on a real server. They use Holler's client, and can send any message besides.
-import { MumbleClient } from "../../../services/mumble/client.ts";
-import { openWire } from "../../../services/mumble/sockets.ts";
-import { parseServerUrl } from "../../../services/mumble/url.ts";
+import { MumbleClient } from "../../../services/lines/mumble/client.ts";
+import { openWire } from "../../../services/lines/mumble/sockets.ts";
+import { parseServerUrl } from "../../../services/lines/mumble/url.ts";
 import { eventually } from "../real-time.ts";
 import { ADMIN_PASSWORD } from "./server.ts";
 

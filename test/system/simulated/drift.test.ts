@@ -1,7 +1,7 @@
 // A day of one talk, on simulated time. Decoding it would take minutes, so a frame holds its samples as they are.
 import { expect, test } from "bun:test";
-import { Margin } from "../../../services/audio/playout/margin.ts";
-import { Player } from "../../../services/audio/playout/player.ts";
+import { Margin } from "../../../services/engine/audio/playout/margin.ts";
+import { Player } from "../../../services/engine/audio/playout/player.ts";
 import { during, tone } from "../../support/sound.ts";
 
 const DAY_FRAMES = 24 * 3600 * 100;

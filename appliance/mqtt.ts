@@ -1,0 +1,112 @@
+import type { Clock } from "../hal/clock.ts";
+import { wifiSignal } from "../hal/network/signal.ts";
+import type { Announcer } from "../services/clips/announcer.ts";
+import type { Log } from "../services/common/log.ts";
+import type { Keyring } from "../services/engine/pairing/keyring.ts";
+import type { AskVoice } from "../services/engine/voice/messages.ts";
+import { type BrokerView, NO_BROKER } from "../services/intercom/state.ts";
+import { Bridge } from "../services/interfaces/mqtt/bridge.ts";
+import { addressOf } from "../services/interfaces/mqtt/broker-url.ts";
+import { Topics } from "../services/interfaces/mqtt/topics.ts";
+import type { BrokerSettings } from "../services/protocol/schemas.ts";
+import { type AutomationNeeds, brokerOf } from "./automation.ts";
+import { panelOptionsOf } from "./hardware-settings.ts";
+import type { Part } from "./parts.ts";
+import type { Change } from "./settings/change.ts";
+import type { Key } from "./settings/schema.ts";
+
+/** Setting one of these at a station that shares its broker makes that the group's, whoever shared one before. */
+const SHARED_KEYS: readonly Key[] = ["mqtt.share", "mqtt.url", "mqtt.ca", "mqtt.prefix", "mqtt.discovery_prefix"];
+
+export interface MqttNeeds extends AutomationNeeds {
+  readonly announcer: Announcer;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly askVoice: AskVoice;
+  keyring(): Keyring | null;
+  restart(): void;
+  /** Whether the station is stopping for a reset or a restore, after which it has another id. */
+  losesIdentity(): boolean;
+}
+
+/** Keeps a station connected to the right broker, and shares its own with the group. */
+export class StationMqtt implements Part {
+  private current: { readonly bridge: Bridge; readonly broker: BrokerSettings } | null = null;
+  private link: Pick<BrokerView, "status" | "fault"> = NO_BROKER;
+
+  constructor(private readonly needs: MqttNeeds) {}
+
+  start(change?: Change): Promise<unknown> {
+    return this.apply(change);
+  }
+
+  apply(change?: Change): Promise<unknown> {
+    return Promise.all([this.share(SHARED_KEYS.some((key) => change?.sets(key))), this.move()]);
+  }
+
+  /** A device whose id ends is also taken out of Home Assistant. */
+  async stop(): Promise<void> {
+    const forGood = this.needs.losesIdentity();
+    const bridge = this.current?.bridge;
+    this.current = null;
+    const heard = await bridge?.stop(forGood ? bridge.topics.retained : []);
+    if (forGood && heard === false)
+      this.needs.log("warn", "the broker was not reached, so delete the device in Home Assistant");
+  }
+
+  /** Unless it is told to, a station leaves another's broker alone, so two that both share do not take turns for ever. */
+  private share(insist: boolean): Promise<unknown> | undefined {
+    const { settings, intercom, askVoice } = this.needs;
+    const keyring = this.needs.keyring();
+    const own = settings()["mqtt.share"] ? brokerOf(settings(), null) : null;
+    const shared = keyring?.broker?.settings ?? null;
+    const isOurs = keyring?.broker?.by === intercom.state.id;
+    const isDue = isOurs ? !Bun.deepEquals(own, shared) : own !== null && (shared === null || insist);
+    return keyring && isDue ? askVoice({ type: "share-broker", settings: own }) : undefined;
+  }
+
+  private async move(): Promise<void> {
+    const { current, needs } = this;
+    const broker = brokerOf(needs.settings(), needs.accepted());
+    if (current && !Bun.deepEquals(broker, current.broker)) {
+      const kept = broker ? new Topics(needs.intercom.state.id, broker).retained : [];
+      this.current = null;
+      await current.bridge.stop(current.bridge.topics.retained.filter((topic) => !kept.includes(topic)));
+    }
+    if (!broker) this.link = NO_BROKER;
+    else if (this.current) this.current.bridge.refresh();
+    else this.connect(broker);
+    this.report();
+  }
+
+  private connect(broker: BrokerSettings): void {
+    const { intercom, announcer, clock, log, restart, network, settings } = this.needs;
+    const bridge = new Bridge({
+      ...{ broker, intercom, announcer, clock, log, restart },
+      resolve: network.resolve,
+      signal: wifiSignal,
+      allows: (permission) => settings()[`mqtt.allow_${permission}`],
+      hasSpeaker: () => settings()["audio.output"] !== "none",
+      channels: () => panelOptionsOf(settings()).channels,
+      onStatus: (link) => {
+        this.link = link;
+        this.report();
+      },
+    });
+    this.current = { bridge, broker };
+    bridge.start();
+  }
+
+  private report(): void {
+    const { current, link, needs } = this;
+    const shared = needs.accepted()?.broker;
+    const broker = {
+      status: link.status,
+      fault: link.fault,
+      address: current && addressOf(current.broker.url),
+      sharedBy: shared?.settings ? shared.by : null,
+      borrowed: current !== null && needs.settings()["mqtt.url"] === "",
+    };
+    needs.intercom.report({ type: "broker", broker });
+  }
+}

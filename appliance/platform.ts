@@ -1,0 +1,26 @@
+// What a station's parts use of the world around them. The simulated house gives its own, and runs the same parts.
+import { type Clock, REAL_CLOCK } from "../hal/clock.ts";
+import { localInterfaces, watchInterfaces } from "../hal/network/interfaces.ts";
+import { VoiceThread } from "../services/engine/voice/thread.ts";
+import type { TrunkThread } from "../services/lines/mumble/thread.ts";
+import type { Mdns } from "../services/system/discovery/mdns.ts";
+
+export interface Platform {
+  readonly clock: Clock;
+  readonly localInterfaces: typeof localInterfaces;
+  readonly watchInterfaces: typeof watchInterfaces;
+  createVoice(...given: ConstructorParameters<typeof VoiceThread>): VoiceThread;
+  createMdns(...given: ConstructorParameters<typeof Mdns>): Promise<Mdns>;
+  createLine(...given: ConstructorParameters<typeof TrunkThread>): Promise<TrunkThread>;
+  /** The names of parts that it has no means to run. */
+  readonly lacks?: readonly string[];
+}
+
+export const REAL_PLATFORM: Platform = {
+  clock: REAL_CLOCK,
+  localInterfaces,
+  watchInterfaces,
+  createVoice: (...given) => new VoiceThread(...given),
+  createMdns: async (...given) => new (await import("../services/system/discovery/mdns.ts")).Mdns(...given),
+  createLine: async (...given) => new (await import("../services/lines/mumble/thread.ts")).TrunkThread(...given),
+};

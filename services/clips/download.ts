@@ -1,0 +1,37 @@
+import { readBody } from "../common/body.ts";
+import { connectionFault, type Resolve } from "../common/connection.ts";
+
+const MAX_MB = 12;
+/** Home Assistant synthesises speech during the download, which takes time. */
+const DOWNLOAD_S = 20;
+
+class Unwanted extends Error {}
+
+/** An error names only the host, since the rest of a URL may be a secret. */
+export async function download(address: string, resolve: Resolve, stopped: AbortSignal): Promise<Uint8Array> {
+  const url = new URL(address);
+  const { host, hostname } = url;
+  const late = AbortSignal.timeout(1000 * DOWNLOAD_S);
+  const done = new AbortController();
+  try {
+    url.hostname = await resolve(hostname);
+    const named = url.hostname === hostname ? {} : { headers: { host }, tls: { serverName: hostname } };
+    const response = await fetch(url, {
+      ...named,
+      // A few compressed bytes could be gigabytes.
+      headers: { ...named.headers, "accept-encoding": "identity" },
+      decompress: false,
+      keepalive: false,
+      signal: AbortSignal.any([stopped, late, done.signal]),
+    });
+    if (!response.ok) throw new Unwanted(`${host} answered with HTTP status ${response.status}`);
+    const tooLarge = new Unwanted(`the file at ${host} is larger than ${MAX_MB} MB`);
+    return await readBody(response, MAX_MB * 2 ** 20, tooLarge);
+  } catch (error) {
+    if (error instanceof Unwanted) throw error;
+    if (late.aborted) throw new Error(`the file at ${host} did not arrive within ${DOWNLOAD_S} s`);
+    throw new Error(connectionFault(error, host).message);
+  } finally {
+    done.abort();
+  }
+}

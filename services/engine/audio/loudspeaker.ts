@@ -1,0 +1,138 @@
+import { FRAME_SAMPLES, hasSound } from "../../../hal/audio/device.ts";
+import type { Inbox } from "../announce/inbox.ts";
+import { type Cue, soundOf } from "./cues.ts";
+import { addTo, gainOfVolume, ramp, settle, softClip } from "./dsp.ts";
+import type { AudioHook } from "./hook.ts";
+import type { Listener, Speaker } from "./listener.ts";
+import type { MissedMessages } from "./missed-messages.ts";
+import { SamplePlayer } from "./sample-player.ts";
+
+/** An announcement's gain under speech, and how far that moves in a frame: down quickly, and up slowly. */
+const DUCKED = 0.2;
+const DUCK_STEP = 0.4;
+const RISE_STEP = 0.03;
+
+export interface Listening {
+  readonly volume: number;
+  /** Speech is kept for later instead of played. */
+  readonly away: boolean;
+  /** The microphone is open in half duplex, so nothing at all is played. */
+  readonly silent: boolean;
+}
+
+/** Decides what comes out of the speaker: live speech, a replay, an announcement, a sample or a cue. No change makes a pop. */
+export class Loudspeaker {
+  /** Whose speech is arriving, played or not. */
+  speakers: readonly Speaker[] = [];
+  readonly samples = new SamplePlayer();
+  private readonly scratch = new Float32Array(FRAME_SAMPLES);
+  private cue: Float32Array = new Float32Array(0);
+  private insisted: Float32Array = new Float32Array(0);
+  private duck = 1;
+  private gain = 0;
+  private liveGain = 1;
+  /** Each source's last sample. If the source is cut off, the output decays from that level, to avoid a pop. */
+  private readonly last = { live: 0, replay: 0, announcement: 0, sample: 0, cue: 0 };
+  private settling = 0;
+
+  constructor(
+    private readonly listener: Listener,
+    private readonly missed: MissedMessages,
+    private readonly inbox: Inbox,
+    private readonly hook?: AudioHook,
+  ) {}
+
+  /** Whether all is silent. Silence, the usual case, needs no processing. */
+  get isAtRest(): boolean {
+    return this.listener.isIdle && this.speakers.length === 0 && this.hasNoSound();
+  }
+
+  get isInsisting(): boolean {
+    return this.insisted.length > 0;
+  }
+
+  /** Plays the sound to its end at full volume, whatever the volume and mutes are. */
+  insist(sound: Float32Array): void {
+    this.insisted = sound;
+  }
+
+  /** Replaces any cue that is still playing. */
+  playCue(cue: Cue): void {
+    this.follow("cue", null);
+    this.cue = soundOf(cue);
+  }
+
+  /** Returns whether the frame has sound. */
+  render(now: number, frame: Float32Array, { volume, away, silent }: Listening): boolean {
+    const { listener, missed, scratch } = this;
+    const live = !away && !silent;
+    const streamed = listener.render(now, frame);
+    const earlier = this.speakers;
+    this.speakers = listener.speakers();
+    missed.record(frame, live ? [] : this.speakers);
+    const liveFrom = this.liveGain;
+    const gainFrom = this.gain;
+    this.liveGain = Number(live);
+    this.gain = gainOfVolume(volume);
+    if (!streamed && this.hasNoSound()) return false;
+
+    const isSpeaking = live && streamed;
+    // The listener has already closed a stream when its last frame plays, so use the talkers from before.
+    const talkers = this.speakers.length > 0 ? this.speakers : earlier;
+    if (isSpeaking) this.hook?.("stream", frame, talkers.length === 1 ? talkers[0].id : undefined);
+    ramp(frame, liveFrom, this.liveGain);
+    this.follow("live", frame[0] === 0 ? null : frame);
+
+    if (silent || volume === 0 || (live && this.speakers.length > 0)) missed.stopReplay();
+    const replayed = missed.play(scratch);
+    this.mixIn(frame, "replay", replayed ? scratch : null);
+    const announced = this.announce(now, silent, replayed || (live && this.speakers.length > 0));
+    this.mixIn(frame, "announcement", announced ? scratch : null);
+    if (silent) this.samples.clear();
+    const sampled = this.samples.play(scratch);
+    this.mixIn(frame, "sample", sampled ? scratch : null);
+    if (silent) this.cue = this.cue.subarray(0, 0);
+    const cued = this.cue.length > 0;
+    this.mixIn(frame, "cue", cued ? this.cue.subarray(0, FRAME_SAMPLES) : null);
+    if (cued) this.cue = this.cue.subarray(FRAME_SAMPLES);
+    if (cued || announced || sampled) softClip(frame);
+    // The volume, and the chime before the microphone opens, are out of a plugin's reach.
+    if (isSpeaking || replayed || announced || sampled || cued) this.hook?.("speaker", frame);
+
+    this.settling = settle(frame, this.settling);
+    ramp(frame, gainFrom, this.gain);
+    if (this.isInsisting) {
+      addTo(frame, this.insisted);
+      softClip(frame);
+      this.insisted = this.insisted.subarray(FRAME_SAMPLES);
+    }
+    return hasSound(frame);
+  }
+
+  /** Fills the scratch frame and returns true, if an announcement sounds. */
+  private announce(now: number, paused: boolean, underSpeech: boolean): boolean {
+    const { inbox, scratch, duck } = this;
+    const goal = underSpeech ? DUCKED : 1;
+    const sounds = !inbox.isEmpty && inbox.play(now, scratch, paused);
+    this.duck = sounds ? Math.max(duck - DUCK_STEP, Math.min(goal, duck + RISE_STEP)) : goal;
+    if (sounds) ramp(scratch, duck, this.duck);
+    return sounds;
+  }
+
+  private hasNoSound(): boolean {
+    const { last, cue, settling, missed, inbox } = this;
+    const isSilent = cue.length === 0 && !this.isInsisting && missed.view.playing === null && inbox.isEmpty;
+    const isSettling = settling || last.live || last.replay || last.announcement || last.sample || last.cue;
+    return isSilent && this.samples.isEmpty && !isSettling;
+  }
+
+  private mixIn(frame: Float32Array, source: keyof typeof this.last, sound: Float32Array | null): void {
+    this.follow(source, sound);
+    if (sound) addTo(frame, sound);
+  }
+
+  private follow(source: keyof typeof this.last, sound: Float32Array | null): void {
+    if (!sound) this.settling += this.last[source];
+    this.last[source] = sound?.[FRAME_SAMPLES - 1] ?? 0;
+  }
+}

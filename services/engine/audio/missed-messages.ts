@@ -1,0 +1,102 @@
+import { FRAME_MS } from "../../../hal/audio/device.ts";
+import { ramp } from "./dsp.ts";
+import type { Speaker } from "./listener.ts";
+import type { Decoder, Encoder, Opus } from "./opus.ts";
+
+const MAX_MESSAGES = 10;
+/** For all messages together, which then take about half a megabyte. */
+const MAX_FRAMES = 120_000 / FRAME_MS;
+/** So that one stuck button does not push out every other message. */
+const MAX_MESSAGE_FRAMES = MAX_FRAMES / 2;
+const BITRATE = 32_000;
+/** Anything shorter is not kept: it is usually the end of a sentence that someone answered a moment early. */
+const MIN_FRAMES = 300 / FRAME_MS;
+const PAUSE_FRAMES = 400 / FRAME_MS;
+
+interface Message {
+  readonly speakers: Speaker[];
+  readonly frames: Uint8Array[];
+}
+
+export interface MissedView {
+  /** Messages that wait, with the one being played. */
+  readonly count: number;
+  /** Who is heard in the message being played; null if none is. */
+  readonly playing: readonly Speaker[] | null;
+  /** The last to be kept, even if it has been played since. */
+  readonly latest: { readonly serial: number; readonly speakers: readonly Speaker[] } | null;
+}
+
+/** Keeps, in memory only, the speech that the speaker did not play. A message is forgotten once it has been played. */
+export class MissedMessages {
+  private readonly messages: Message[] = [];
+  private latest: MissedView["latest"] = null;
+  private recording: (Message & { readonly encoder: Encoder }) | null = null;
+  private replay: { readonly message: Message; readonly decoder: Decoder; position: number } | null = null;
+
+  constructor(private readonly opus: Opus) {}
+
+  get view(): MissedView {
+    return { count: this.messages.length, playing: this.replay?.message.speakers ?? null, latest: this.latest };
+  }
+
+  /** Adds a frame to the current message. An empty `speakers` ends that message. */
+  record(frame: Float32Array, speakers: readonly Speaker[]): void {
+    if (speakers.length === 0) {
+      this.finish();
+      return;
+    }
+    this.recording ??= { speakers: [], frames: [], encoder: this.opus.encoder(BITRATE) };
+    const { recording } = this;
+    if (recording.frames.length >= MAX_MESSAGE_FRAMES) return;
+    for (const speaker of speakers) {
+      if (!recording.speakers.some((known) => Bun.deepEquals(known, speaker))) recording.speakers.push(speaker);
+    }
+    recording.frames.push(recording.encoder.encode(frame));
+    const kept = this.messages.reduce((sum, { frames }) => sum + frames.length, recording.frames.length);
+    if (kept > MAX_FRAMES) this.dropOldest();
+  }
+
+  /** Plays the messages, oldest first. */
+  startReplay(): void {
+    this.stopReplay();
+    const message = this.messages.at(0);
+    if (message) this.replay = { message, decoder: this.opus.decoder(), position: 0 };
+  }
+
+  /** The message that was cut short is kept. */
+  stopReplay(): void {
+    this.replay?.decoder.release();
+    this.replay = null;
+  }
+
+  /** Fills `frame` and returns true, if there is something to play. */
+  play(frame: Float32Array): boolean {
+    const { replay } = this;
+    if (!replay) return false;
+    const { frames } = replay.message;
+    const position = replay.position++;
+    if (position < frames.length) replay.decoder.decode(frames[position], frame);
+    else frame.fill(0);
+    // A message may have been recorded from, or until, the middle of a word.
+    ramp(frame, position === 0 ? 0 : 1, position === frames.length - 1 ? 0 : 1);
+    if (position >= frames.length + (this.messages.length > 1 ? PAUSE_FRAMES : 0)) this.dropOldest();
+    return true;
+  }
+
+  private finish(): void {
+    if (!this.recording) return;
+    const { speakers, frames, encoder } = this.recording;
+    encoder.release();
+    this.recording = null;
+    if (frames.length < MIN_FRAMES) return;
+    this.messages.push({ speakers, frames });
+    this.latest = { serial: (this.latest?.serial ?? 0) + 1, speakers };
+    if (this.messages.length > MAX_MESSAGES) this.dropOldest();
+  }
+
+  private dropOldest(): void {
+    this.messages.shift();
+    if (this.replay) this.startReplay();
+  }
+}

@@ -1,0 +1,42 @@
+import { FRAME_MS } from "../../../../hal/audio/device.ts";
+
+/** How many peaks are kept: 30 s of speech, at one for each of `Timing`'s blocks. */
+const REMEMBERED = 120;
+/** The worst peaks are ignored, so that a freeze or a change of mixer adds no lasting delay. */
+const OUTLIERS = 3;
+/** Extra margin, so that clock drift is noticed before it makes a frame late. */
+const HEADROOM_MS = 2;
+/** Assumed until two seconds of speech have shown what the link is like. */
+const UNKNOWN = { blocks: 8, jitterMs: 20 };
+
+export interface JitterBounds {
+  /** The least time for which a frame waits for stragglers. */
+  readonly minMs: number;
+  /** A delay up to this is caught up without losing a word. Beyond it, the backlog is dropped. */
+  readonly maxMs: number;
+}
+
+/** How long frames wait to absorb one link's jitter. It outlives a talk, so the next starts with the right delay. */
+export class Margin {
+  ms: number;
+  private readonly peaks: number[] = [];
+
+  constructor(readonly bounds: JitterBounds) {
+    this.ms = this.bounded(UNKNOWN.jitterMs);
+  }
+
+  /** `peakMs` is the worst lateness of any frame in one block. */
+  learn(peakMs: number): void {
+    const { peaks } = this;
+    if (peaks.push(peakMs) > REMEMBERED) peaks.shift();
+    const worst = peaks.toSorted((a, b) => b - a);
+    const [rare, common] = [OUTLIERS, Math.max(OUTLIERS, peaks.length >> 2)].map((rank) => worst.at(rank) ?? 0);
+    // One concealed frame now and then is not heard, so rare peaks need not be covered in full.
+    const usual = Math.max(common, rare - FRAME_MS);
+    this.ms = this.bounded(peaks.length < UNKNOWN.blocks ? Math.max(usual, UNKNOWN.jitterMs) : usual + HEADROOM_MS);
+  }
+
+  private bounded(ms: number): number {
+    return Math.max(this.bounds.minMs, Math.min(ms, this.bounds.maxMs / 2));
+  }
+}

@@ -1,0 +1,93 @@
+import { FRAME_MS } from "../../../../hal/audio/device.ts";
+import { ahead } from "../../../protocol/sequence.ts";
+import type { Margin } from "./margin.ts";
+
+const BLOCK_MS = 250;
+/** How many blocks are compared: few enough to follow clock drift, enough to include a frame with no delay. */
+const BLOCKS = 4;
+const TICKS_PER_WINDOW = 20;
+/** Timers are no finer than this. */
+const TOLERANCE_MS = 1;
+
+export interface Verdict {
+  /** 1 to shorten the delay, -1 to lengthen it, and 0 to keep it. */
+  readonly direction: -1 | 0 | 1;
+  /** Whether to stretch the speech itself, if no pause comes. */
+  readonly pressing: boolean;
+}
+
+export const KEEP: Verdict = { direction: 0, pressing: false };
+
+/** Transit times over 250 ms. Transit is arrival time minus position in the stream, so only its changes matter. */
+interface Block {
+  readonly since: number;
+  fastest: number;
+  slowest: number;
+  /** By how much a frame was slower than the fastest before it. */
+  peak: number;
+}
+
+/** Compares when a stream's frames arrive with when they play, which reveals both jitter and clock drift. */
+export class Timing {
+  private readonly blocks: Block[] = [];
+  private placeMs = 0;
+  private ticks = 0;
+  /** The speaker clock's offset in this window and the last: the minimum, as a tick can be late but never early. */
+  private phases = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY];
+
+  constructor(
+    private sequence: number,
+    private readonly margin: Margin,
+  ) {}
+
+  /** Call it for a frame's first arrival only. */
+  arrived(now: number, sequence: number): void {
+    this.placeMs = this.placeOf(sequence);
+    this.sequence = sequence;
+    const transit = now - this.placeMs;
+    let block = this.blocks.at(-1);
+    if (!block || now - block.since >= BLOCK_MS) {
+      this.teachMargin();
+      block = { since: now, fastest: transit, slowest: transit, peak: 0 };
+      if (this.blocks.push(block) > BLOCKS) this.blocks.shift();
+    }
+    block.fastest = Math.min(block.fastest, transit);
+    block.slowest = Math.max(block.slowest, transit);
+    block.peak = Math.max(block.peak, transit - this.fastest());
+  }
+
+  /** The speaker takes a frame. It `continues` if it also took the one before from this stream. */
+  tick(now: number, continues: boolean): void {
+    const { phases } = this;
+    if (!continues) phases.fill(Number.POSITIVE_INFINITY);
+    if (++this.ticks % TICKS_PER_WINDOW === 0) this.phases = [Number.POSITIVE_INFINITY, phases[0]];
+    this.phases[0] = Math.min(this.phases[0], now - this.ticks * FRAME_MS);
+  }
+
+  /** Whether the delay should change, given the number of the frame that plays now. */
+  verdict(sequence: number): Verdict {
+    const played = Math.min(this.phases[0], this.phases[1]) + this.ticks * FRAME_MS - this.placeOf(sequence);
+    const wanted = this.fastest() + this.margin.ms;
+    const lackMs = wanted - TOLERANCE_MS - played;
+    const slowest = this.blocks.reduce((most, block) => Math.max(most, block.slowest), Number.NEGATIVE_INFINITY);
+    const spareMs = played - FRAME_MS - Math.max(slowest, wanted);
+    if (lackMs <= 0 && spareMs < 0) return KEEP;
+    const pressing = Math.max(lackMs, spareMs) >= this.margin.ms / 3 || played < slowest + TOLERANCE_MS;
+    return { direction: lackMs > 0 ? -1 : 1, pressing };
+  }
+
+  private fastest(): number {
+    return this.blocks.reduce((least, { fastest }) => Math.min(least, fastest), Number.POSITIVE_INFINITY);
+  }
+
+  private placeOf(sequence: number): number {
+    return this.placeMs + FRAME_MS * ahead(sequence, this.sequence);
+  }
+
+  /** Delay that lasts into the next block does not count as jitter: it comes from a stall of the talker's input. */
+  private teachMargin(): void {
+    if (this.blocks.length < 2) return;
+    const [block, next] = this.blocks.slice(-2);
+    this.margin.learn(Math.max(0, Math.min(block.peak, block.slowest - next.fastest)));
+  }
+}

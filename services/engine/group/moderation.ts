@@ -1,0 +1,32 @@
+import { fold } from "../../common/text.ts";
+import type { StationId } from "../../protocol/keys.ts";
+import type { Motion } from "../../protocol/messages.ts";
+import { MAX_RULINGS, type Ruling } from "../../protocol/schemas.ts";
+import { channelHostOf, memberOf, type Roster } from "./roster.ts";
+import { findRuling, isLasting } from "./rulings.ts";
+import { remotesOf } from "./trunks.ts";
+
+/** Leaves room for kicks and lifted rulings. */
+const MAX_LASTING = MAX_RULINGS / 2;
+
+/** The mixer's decision on a motion: the ruling that it makes, or the reason for refusing. */
+export function decide(roster: Roster, asker: StationId, { kind, target, active }: Motion): Ruling | string {
+  const channel = memberOf(roster, asker)?.channel;
+  if (channel === undefined || channelHostOf(roster, channel) !== asker) return "only the channel's host can do that";
+  if (target === asker) return "the host cannot do that to itself";
+  const clock = Math.min(Number.MAX_SAFE_INTEGER, 1 + Math.max(0, ...roster.rulings.map((ruling) => ruling.clock)));
+  if (!active) {
+    const ruling = findRuling(roster.rulings, kind, { id: target, channel });
+    if (!ruling) return `that station is not ${kind === "ban" ? "banned from" : "force-muted in"} this channel`;
+    return { ...ruling, active, clock };
+  }
+  const remote = remotesOf(roster).find(({ id }) => id === target);
+  if (remote && kind !== "silence") return "someone on Mumble can be force-muted here, but not kicked or banned";
+  const member = memberOf(roster, target) ?? (remote && { ...remote, visit: 0 });
+  if (!member || fold(member.channel) !== fold(channel)) return "that station is not in this channel";
+  const ruling = { kind, channel, id: target, name: member.name, active, visit: member.visit, clock };
+  if (isLasting(ruling) && roster.rulings.filter(isLasting).length >= MAX_LASTING) {
+    return `the group has ${MAX_LASTING} bans and force-mutes, which is the limit`;
+  }
+  return ruling;
+}

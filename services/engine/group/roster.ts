@@ -1,0 +1,59 @@
+import { fold } from "../../common/text.ts";
+import type { StationId } from "../../protocol/keys.ts";
+import type { RosterUpdate } from "../../protocol/messages.ts";
+import { MAX_STATIONS, type Member, type Ruling } from "../../protocol/schemas.ts";
+import { maySpeak } from "./rulings.ts";
+
+/** The group as its mixer sees it. Every member holds all of it, so any of them can carry on as mixer. */
+export interface Roster {
+  readonly version: number;
+  /** In order of arrival. */
+  readonly members: readonly Member[];
+  readonly standby: StationId | null;
+  readonly talking: readonly StationId[];
+  readonly rulings: readonly Ruling[];
+}
+
+export const EMPTY_ROSTER: Roster = { version: 0, members: [], standby: null, talking: [], rulings: [] };
+
+export function memberOf(roster: Roster, id: StationId | null): Member | undefined {
+  return roster.members.find((member) => member.id === id);
+}
+
+/** The first to have entered the channel, of the stations that are still in it and under no ruling. */
+export function channelHostOf(roster: Roster, channel: string): StationId | null {
+  const host = roster.members.find(
+    (member) => !member.guest && fold(member.channel) === fold(channel) && maySpeak(roster.rulings, member),
+  );
+  return host?.id ?? null;
+}
+
+/** Rosters are immutable, so whatever did not change is the same object. */
+export function updateBetween(from: Roster, to: Roster): RosterUpdate {
+  return {
+    type: "roster",
+    base: from.version,
+    version: to.version,
+    changed: to.members.filter((member) => !from.members.includes(member)),
+    left: from.members.filter(({ id }) => !memberOf(to, id)).map(({ id }) => id),
+    standby: to.standby,
+    talking: [...to.talking],
+    rulings: from.rulings === to.rulings ? undefined : [...to.rulings],
+  };
+}
+
+/** Returns null if the update builds on a version that we do not hold. */
+export function applyUpdate(roster: Roster, update: RosterUpdate): Roster | null {
+  const base = update.base === 0 ? EMPTY_ROSTER : roster;
+  if (base.version !== update.base) return null;
+  const replaced = new Set([...update.left, ...update.changed.map(({ id }) => id)]);
+  const members =
+    replaced.size === 0
+      ? base.members
+      : [...base.members.filter(({ id }) => !replaced.has(id)), ...update.changed].sort(
+          (a, b) => a.arrival - b.arrival,
+        );
+  if (members.length > MAX_STATIONS || new Set(members.map(({ id }) => id)).size < members.length) return null;
+  const { version, standby, talking } = update;
+  return { version, members, standby, talking, rulings: update.rulings ?? base.rulings };
+}

@@ -1,0 +1,78 @@
+import type { StationId } from "../../protocol/keys.ts";
+import { wrap } from "../../protocol/sequence.ts";
+import type { Source, VoicePacket } from "../../protocol/voice-packet.ts";
+import { addTo, softClip } from "../audio/dsp.ts";
+import type { Format } from "../audio/loss/format.ts";
+import type { Encoder } from "../audio/opus.ts";
+import { framePool } from "../audio/pool.ts";
+import type { Voice } from "./voice.ts";
+
+export type SendVoice = (now: number, packet: VoicePacket, listeners: readonly StationId[]) => void;
+
+export interface MixFormat extends Format {
+  readonly complexity: number;
+}
+
+/** One encoding of several voices, shared by all the listeners who may hear exactly those. */
+export class Mix {
+  voices: readonly Voice[] = [];
+  listeners: readonly StationId[] = [];
+  private sequence = 0;
+  private sources: readonly Source[] = [];
+  private frames: Uint8Array[] = [];
+  private framesPerPacket = 1;
+
+  constructor(
+    private readonly encoder: Encoder,
+    private readonly stream: number,
+    private readonly channelTag: number,
+    private readonly send: SendVoice,
+    private readonly formatFor: (listeners: readonly StationId[]) => MixFormat,
+  ) {}
+
+  /** Adds the voices' current frames to the stream. */
+  encode(now: number): void {
+    const sources = this.voices.flatMap((voice) => voice.source ?? []);
+    // A packet names its talkers once, for all of its frames.
+    if (sources.length !== this.sources.length || sources.some(({ id }, index) => id !== this.sources[index].id)) {
+      this.flush(now);
+    }
+    if (sources.length === 0) return;
+    if (this.frames.length === 0) {
+      const { bitrate, complexity, framesPerPacket } = this.formatFor(this.listeners);
+      this.encoder.tune(bitrate, complexity);
+      this.sources = sources;
+      this.framesPerPacket = framesPerPacket;
+    }
+
+    const sum = framePool.take().fill(0);
+    for (const voice of this.voices) if (voice.audible) addTo(sum, voice.frame);
+    softClip(sum);
+    this.frames.push(this.encoder.encode(sum));
+    framePool.give(sum);
+    if (this.frames.length >= this.framesPerPacket) this.flush(now);
+  }
+
+  flush(now: number): void {
+    if (this.frames.length > 0) this.emit(now, false, this.listeners);
+  }
+
+  /** Changes who listens, after a `flush`. Those who leave are told that for them the stream has ended. */
+  serve(now: number, listeners: readonly StationId[]): void {
+    const leaving = [...new Set(this.listeners).difference(new Set(listeners))];
+    if (leaving.length > 0 && this.sources.length > 0) this.emit(now, true, leaving);
+    this.listeners = listeners;
+  }
+
+  close(now: number): void {
+    this.serve(now, []);
+    this.encoder.release();
+  }
+
+  private emit(now: number, end: boolean, listeners: readonly StationId[]): void {
+    const { channelTag, stream, sequence, sources, frames } = this;
+    this.sequence = wrap(sequence + frames.length);
+    this.frames = [];
+    this.send(now, { kind: "mix", end, channelTag, stream, sequence, sources, frames }, listeners);
+  }
+}

@@ -1,0 +1,84 @@
+import type { StationId } from "../../protocol/keys.ts";
+import { Arrivals, wrap } from "../../protocol/sequence.ts";
+import { type Source, sourcesAt, type VoicePacket } from "../../protocol/voice-packet.ts";
+import type { Opus } from "../audio/opus.ts";
+import type { Margin } from "../audio/playout/margin.ts";
+import { Player, STREAM_TIMEOUT_MS } from "../audio/playout/player.ts";
+import { framePool } from "../audio/pool.ts";
+import { Gate } from "./gate.ts";
+
+export interface VoiceOptions {
+  readonly opus: Opus;
+  readonly marginOf: (talker: StationId) => Margin;
+  readonly gateThreshold: number;
+}
+
+/** One press of one talker, as the mixer holds it. It is decoded only while some listener needs a mix. */
+export class Voice {
+  readonly id: StationId;
+  readonly talk: number;
+  /** The current frame, once `decode` has run. */
+  readonly frame = framePool.take();
+  /** Whether the frame passed the gate. */
+  audible = false;
+  /** The last speech that was decoded; null while the talk has nothing to give. */
+  source: Source | null = null;
+  ended = false;
+  private player: Player | null = null;
+  private readonly gate: Gate;
+  private heardAt = 0;
+  private readonly arrivals = new Arrivals();
+
+  constructor(
+    first: VoicePacket,
+    private readonly options: VoiceOptions,
+  ) {
+    this.id = first.sources[0].id;
+    this.talk = first.stream;
+    this.gate = new Gate(options.gateThreshold);
+  }
+
+  /** Removes redundant frames that have already arrived. Redundancy is added again for each listener's link. */
+  trim(packet: VoicePacket): VoicePacket {
+    const isNew = packet.frames.map((_, index) => this.arrivals.isNew(wrap(packet.sequence + index)));
+    const known = isNew.includes(true) ? isNew.indexOf(true) : isNew.length;
+    if (known === 0) return packet;
+    const sequence = wrap(packet.sequence + known);
+    const frames = packet.frames.slice(known);
+    return { ...packet, sequence, sources: sourcesAt(packet, known), frames };
+  }
+
+  receive(now: number, packet: VoicePacket, mixed: boolean): void {
+    this.heardAt = now;
+    if (!mixed) return;
+    this.player ??= new Player(now, packet, this.options.opus, this.options.marginOf(this.id));
+    this.player.insert(now, packet);
+  }
+
+  isFinished(now: number): boolean {
+    return !this.player?.depth && (this.ended || now - this.heardAt > STREAM_TIMEOUT_MS);
+  }
+
+  decode(now: number): void {
+    const [source] = this.player?.play(now, this.frame) ?? [];
+    if (!this.player) this.frame.fill(0);
+    this.audible = this.gate.apply(this.frame);
+    this.source = source ?? (this.player?.sounding ? this.source : null);
+  }
+
+  /** The packets not yet mixed, which a listener needs when it moves from a mix to this talker's own packets. */
+  backlog(): readonly VoicePacket[] {
+    return this.player?.backlog() ?? [];
+  }
+
+  stopDecoding(): void {
+    this.player?.close();
+    this.player = null;
+    this.source = null;
+  }
+
+  close(): void {
+    this.stopDecoding();
+    framePool.give(this.frame);
+  }
+}

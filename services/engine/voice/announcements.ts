@@ -1,0 +1,77 @@
+import { type Random, randomInteger } from "../../common/random.ts";
+import { type ClipAck, type ClipPart, UNREACHED } from "../../protocol/clip.ts";
+import type { StationId } from "../../protocol/keys.ts";
+import { signalOf } from "../../protocol/messages.ts";
+import { Courier, type Parcel } from "../announce/courier.ts";
+import { type Announcement, Inbox } from "../announce/inbox.ts";
+import type { Opus } from "../audio/opus.ts";
+import type { Group } from "../group/group.ts";
+import type { Answer } from "../group/motions.ts";
+import { memberOf } from "../group/roster.ts";
+import type { Link } from "../link/link.ts";
+import type { Intent, VoiceEvent } from "./messages.ts";
+import type { Switchboard } from "./switchboard.ts";
+
+export interface Surroundings {
+  readonly link: Link;
+  readonly group: Group;
+  readonly switchboard: Switchboard;
+  readonly opus: Opus;
+  readonly random: Random;
+  intent(): Intent;
+  emit(event: VoiceEvent): void;
+}
+
+/** Carries announcements between the link and the speaker, and decides which this station plays. */
+export class Announcements {
+  readonly inbox: Inbox;
+  readonly courier: Courier;
+
+  constructor(private readonly around: Surroundings) {
+    const { link, group, opus, random } = around;
+    this.inbox = new Inbox(opus, (announcement) => this.bar(announcement));
+    this.courier = new Courier(
+      {
+        self: link.self,
+        send: (now, to, part) => void link.ask(now, to, signalOf(part), group.addressOf(to)),
+        keep: (now, part) => this.inbox.receive(now, link.self, part),
+      },
+      randomInteger(random, 4),
+    );
+  }
+
+  /** Answers with a refusal only if no station takes the announcement. */
+  announce(now: number, parcel: Parcel, answer: Answer): void {
+    const { link, group, emit } = this.around;
+    const nameOf = (id: StationId): string =>
+      id === link.self ? group.profile.name : (memberOf(group.roster, id)?.name ?? id);
+    const stations = parcel.targets.map((id) => ({ id, name: nameOf(id) }));
+    this.courier.dispatch(now, parcel, (verdicts) => {
+      const receipts = stations.map((station) => ({ ...station, refusal: verdicts.get(station.id) ?? null }));
+      if (receipts.some(({ refusal }) => refusal === null)) {
+        emit({ type: "announced", receipts });
+        answer(null);
+      } else answer(`no station played it: ${receipts.map(({ name, refusal }) => `${name} (${refusal})`).join(", ")}`);
+    });
+  }
+
+  onMessage(now: number, from: StationId, message: ClipPart | ClipAck): void {
+    if (message.type === "clip-ack") this.courier.onAck(from, message);
+    else this.around.link.send(from, signalOf(this.inbox.receive(now, from, message)));
+  }
+
+  close(): void {
+    this.courier.close();
+    this.inbox.clear();
+  }
+
+  private bar({ from, urgent }: Announcement): string | null {
+    const { link, switchboard, intent } = this.around;
+    const { volume, choices } = intent();
+    if (choices.deafened) return "its speaker is muted";
+    if (from !== link.self && !switchboard.admits(from)) return UNREACHED;
+    if (volume === 0) return "its volume is at 0";
+    if (choices.doNotDisturb) return urgent ? null : "do not disturb is on";
+    return choices.away ? "its speaker does not work" : null;
+  }
+}

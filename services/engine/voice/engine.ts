@@ -1,0 +1,323 @@
+import type { AudioInput, AudioOutput } from "../../../hal/audio/device.ts";
+import { setBounded } from "../../common/bounded.ts";
+import { TokenBucket, TokenBuckets } from "../../common/token-bucket.ts";
+import { type Address, hostOf } from "../../protocol/address.ts";
+import { Content } from "../../protocol/datagram.ts";
+import { KEY_BYTES, type KeyPair, type StationId } from "../../protocol/keys.ts";
+import { parseMessage } from "../../protocol/messages.ts";
+import type { Ruling } from "../../protocol/schemas.ts";
+import { parseVoice } from "../../protocol/voice-packet.ts";
+import { soundOf } from "../audio/cues.ts";
+import { Feeder, RESTING_PERIOD_MS } from "../audio/feeder.ts";
+import type { AudioHook } from "../audio/hook.ts";
+import { LevelMeter } from "../audio/level-meter.ts";
+import { Loudspeaker } from "../audio/loudspeaker.ts";
+import { MissedMessages } from "../audio/missed-messages.ts";
+import type { Speex } from "../enhance/speex.ts";
+import { Group } from "../group/group.ts";
+import type { Answer } from "../group/motions.ts";
+import { Link } from "../link/link.ts";
+import type { Keyring } from "../pairing/keyring.ts";
+import { Membership } from "../pairing/membership.ts";
+import { Announcements } from "./announcements.ts";
+import { Chat } from "./chat.ts";
+import { DataPost } from "./data-post.ts";
+import { HousePost } from "./house-post.ts";
+import type { FromTrunk, GroupView, Intent, VoiceRequest, VoiceSettings } from "./messages.ts";
+import { News } from "./news.ts";
+import { Presses } from "./presses.ts";
+import { Switchboard, type SwitchboardOptions } from "./switchboard.ts";
+
+/** How often the group's timers are checked. */
+const GROUP_STEP_MS = 50;
+const LINK_REPORT_MS = 3000;
+const MAX_HINTS = 256;
+/** A station of another group keeps dialling, so each is reported only once an hour. */
+const STRANGER_RATE = { perSecond: 1 / 3600, burst: 1 };
+/** Forged addresses must not fill the log either. */
+const ALL_STRANGERS_RATE = { perSecond: 1 / 60, burst: 10 };
+
+export interface EngineOptions extends SwitchboardOptions {
+  readonly identity: KeyPair;
+  /** Null for a station that is not paired: it takes part in nothing but pairing. */
+  readonly keyring: Keyring | null;
+  readonly intent: Intent;
+  readonly rulings: readonly Ruling[];
+  readonly speex: Speex | null;
+  readonly input: AudioInput;
+  readonly output: AudioOutput;
+  readonly hook?: AudioHook;
+  readonly transmit: (datagram: Buffer, to: Address) => void;
+}
+
+/** The settings whose change needs a new engine. The others apply while it runs. */
+function builtIn({ priority, fullDuplex, enhance, source, talkLimitMs, tones, ...rest }: VoiceSettings): object {
+  return rest;
+}
+
+/** A station's whole voice path. It reads no clock and opens no socket, so the tests run it on simulated time. */
+export class VoiceEngine {
+  private readonly link: Link;
+  private readonly group: Group;
+  private readonly membership: Membership;
+  private readonly switchboard: Switchboard;
+  private readonly presses: Presses;
+  private readonly announcements: Announcements;
+  private readonly chat: Chat;
+  private readonly dataPost: DataPost;
+  private readonly housePost: HousePost;
+  private readonly loudspeaker: Loudspeaker;
+  private readonly strangers = new TokenBuckets(STRANGER_RATE);
+  private readonly allStrangers = new TokenBucket(ALL_STRANGERS_RATE);
+  private readonly feeder: Feeder;
+  private readonly news: News;
+  private readonly meter = new LevelMeter((level) => this.news.tell({ type: "output-level", level }));
+  /** Whether each suggested address is from the settings. */
+  private readonly hints = new Map<Address, boolean>();
+  private settings: VoiceSettings;
+  private intent: Intent;
+  private linkReportAt = 0;
+  private groupStepAt = 0;
+  private rested = false;
+  private toldGroup: GroupView | null = null;
+
+  constructor(
+    now: number,
+    private readonly options: EngineOptions,
+    private readonly missed = new MissedMessages(options.opus),
+  ) {
+    const { identity, keyring, settings, intent, rulings, random, transmit, emit } = options;
+    this.intent = { ...intent, press: null };
+    this.settings = settings;
+    this.news = new News(emit);
+    const onTwin = (): void => emit({ type: "twin" });
+    const isPaired = (): boolean => this.membership.keyring !== null;
+    const reach = { identity, ratePerAddress: settings.handshakeRate, random, transmit, onTwin, isPaired };
+    this.link = new Link(
+      // A placeholder, until `Membership` sets the group's key.
+      { ...reach, groupKey: random(KEY_BYTES) },
+      {
+        onLinked: (at, id, address) => {
+          this.group.onLinked(at, id, address);
+          this.switchboard.onLinked(id);
+        },
+        onMoved: (at, id, from) => this.group.onMoved(at, id, from),
+        directory: { isMember: (id) => this.group.isMember(id), addressOf: (id) => this.group.addressOf(id) },
+        onPayload: (at, from, payload) => {
+          if (payload[0] === Content.signal) this.onMessage(at, from, payload.subarray(1));
+          else this.switchboard.receive(at, from, payload);
+        },
+        onMessage: (at, from, message) => this.onMessage(at, from, message),
+        onStranger: (at, address) => {
+          if (this.membership.onStranger(at, address)) return;
+          if (this.strangers.take(at, hostOf(address)) && this.allStrangers.take(at))
+            emit({ type: "stranger", address });
+        },
+      },
+    );
+    const choices = { ...intent.choices, priority: settings.priority };
+    this.group = new Group(now, this.link, { ...settings, choices, rulings, random });
+    const onKeyring = (changed: Keyring | null): void => emit({ type: "keyring", keyring: changed });
+    this.membership = new Membership(keyring, this.link, this.group, reach, onKeyring);
+    this.switchboard = new Switchboard(this.link, this.group, options);
+    const { link, group, switchboard } = this;
+    this.announcements = new Announcements({ ...options, link, group, switchboard, intent: () => this.intent });
+    this.chat = new Chat({ ...options, link, group });
+    this.dataPost = new DataPost({ ...options, link, group });
+    this.housePost = new HousePost(link, group);
+    this.loudspeaker = new Loudspeaker(switchboard.listener, this.missed, this.announcements.inbox, options.hook);
+    this.presses = new Presses({ ...options, self: link.self, switchboard, loudspeaker: this.loudspeaker });
+    this.presses.setGain(intent.gainDb);
+    this.feeder = new Feeder(options.output, {
+      isAtRest: () => this.loudspeaker.isAtRest,
+      isRunningDry: () => switchboard.listener.isRunningDry,
+      render: (at, frame) => this.render(at, frame),
+    });
+  }
+
+  /** Datagrams that were malformed, forged, replayed or over a rate limit. */
+  get dropped(): number {
+    return this.link.dropped;
+  }
+
+  receive(now: number, datagram: Buffer, from: Address): void {
+    this.membership.receive(now, datagram, from);
+  }
+
+  fromTrunk(now: number, parcel: FromTrunk): void {
+    const packet = parcel.type === "voice" && parseVoice(Buffer.from(parcel.bytes));
+    if (packet) this.switchboard.talkFromTrunk(now, packet);
+    else if (parcel.type === "text") this.chat.writeFromTrunk(now, parcel);
+  }
+
+  request(now: number, request: VoiceRequest, answer: Answer): void {
+    const tell: Answer = (refusal) => {
+      this.takeInGroup(now);
+      this.tellMembership();
+      answer(refusal);
+    };
+    if (request.type === "moderate") {
+      this.group.moderate(now, request.motion, tell);
+      return;
+    }
+    if (request.type === "announce") {
+      this.announcements.announce(now, request.parcel, answer);
+      return;
+    }
+    if (request.type === "send-data") {
+      this.dataPost.send(now, request.letter, request.targets, answer);
+      return;
+    }
+    if (request.type === "house") {
+      this.housePost.send(now, request.to, request.text, answer);
+      return;
+    }
+    if (request.type === "write" || request.type === "play") {
+      answer(
+        request.type === "write" ? this.chat.write(now, request.text) : this.loudspeaker.samples.add(request.samples),
+      );
+      return;
+    }
+    if (request.type === "intend") this.intend(now, request.intent);
+    else if (request.type === "hush") this.announcements.inbox.clear();
+    else if (request.type === "share-broker") this.membership.shareBroker(now, request.settings);
+    else if (request.type === "adopt") this.membership.adopt(now, request.keyring);
+    else if (request.type === "suggest") this.suggest(request.address, request.configured);
+    else if (request.type === "forget-configured") this.forgetConfigured();
+    tell(request.type === "membership" ? this.membership.request(now, request.request) : null);
+  }
+
+  /** Returns the engine to go on with: this one if it can take the settings as it runs, or else its successor. */
+  retuned(now: number, settings: VoiceSettings): VoiceEngine {
+    if (Bun.deepEquals(builtIn(settings), builtIn(this.settings))) {
+      this.settings = settings;
+      this.presses.tune(settings);
+      this.intend(now, this.intent);
+      return this;
+    }
+    const { intent } = this;
+    const { roster } = this.group;
+    const { keyring } = this.membership;
+    this.leave(now);
+    this.switchboard.close(now);
+    const next = new VoiceEngine(
+      now,
+      { ...this.options, settings, intent, keyring, rulings: roster.rulings },
+      this.missed,
+    );
+    for (const [address, configured] of this.hints) next.suggest(address, configured);
+    for (const { address, guest } of roster.members) if (!guest) next.suggest(address, false);
+    next.intend(now, intent);
+    // A change of settings must not prolong a talk.
+    next.presses.pressedAt = this.presses.pressedAt;
+    return next;
+  }
+
+  /** Does all that is due, and returns when to call it again. A packet or a request can bring that time forward. */
+  advance(now: number): number {
+    if (now >= this.groupStepAt) {
+      this.groupStepAt = Math.max(this.groupStepAt, now - RESTING_PERIOD_MS) + GROUP_STEP_MS;
+      this.link.advance(now);
+      if (this.membership.keyring) this.group.advance(now, this.switchboard.mixer.talkers());
+      this.membership.advance(now);
+      this.announcements.courier.advance(now);
+      this.dataPost.advance(now);
+      this.housePost.advance(now);
+      this.takeInGroup(now);
+      this.tellMembership();
+    }
+    if (now >= this.linkReportAt) {
+      this.linkReportAt = now + LINK_REPORT_MS;
+      this.news.tell({ type: "link", link: this.group.linkFigures });
+    }
+    const talkAt = this.presses.advance(now, this.settings.talkLimitMs);
+    const mixAt = this.switchboard.advance(now);
+    const playAt = this.feeder.advance(now);
+    // The group's step can wait for the speaker's next frame, which saves waking for it.
+    return Math.min(this.groupStepAt + RESTING_PERIOD_MS, talkAt, mixAt, playAt);
+  }
+
+  /** Ends any talk and says goodbye. */
+  leave(now: number): void {
+    this.presses.end(now, false);
+    this.presses.tune(null);
+    this.announcements.close();
+    this.dataPost.close();
+    this.housePost.close();
+    this.group.leave(now);
+  }
+
+  private suggest(address: Address, configured: boolean): void {
+    setBounded(this.hints, address, configured || this.hints.get(address) === true, MAX_HINTS);
+    this.group.suggest(address, configured);
+    this.membership.pairing.suggest(address, configured);
+  }
+
+  private forgetConfigured(): void {
+    for (const [address, configured] of this.hints) if (configured) this.hints.delete(address);
+    this.group.forgetConfigured();
+    this.membership.pairing.forgetConfigured();
+  }
+
+  private intend(now: number, intent: Intent): void {
+    const { press, choices, cue, replay } = intent;
+    const changed = press?.serial !== this.intent.press?.serial;
+    const kind = cue?.serial === this.intent.cue?.serial ? undefined : cue?.kind;
+    if (kind === "listening") this.loudspeaker.insist(soundOf(kind));
+    else if (kind && (this.settings.tones || kind === "test" || kind === "here")) this.loudspeaker.playCue(kind);
+    if (replay.serial !== this.intent.replay.serial) {
+      if (replay.wanted) this.missed.startReplay();
+      else this.missed.stopReplay();
+    }
+    this.intent = intent;
+    this.presses.setGain(intent.gainDb);
+    // The talk ends before a change of channel, and begins after one.
+    if (changed) this.presses.end(now, choices.muted);
+    this.group.choose(now, { ...choices, priority: this.settings.priority });
+    this.switchboard.reseat(now);
+    if (press && changed) this.presses.begin(now, press);
+    else if (press) this.presses.revise(now, press);
+  }
+
+  private render(now: number, frame: Float32Array): void {
+    const silent = this.presses.isOpen && !this.settings.fullDuplex;
+    const { volume, choices } = this.intent;
+    const hasSound = this.loudspeaker.render(now, frame, { volume, away: choices.away ?? false, silent });
+    this.presses.notePlayed(frame, hasSound);
+    if (this.settings.metered) this.meter.add(frame);
+    if (!this.rested || !this.loudspeaker.isAtRest) this.tellWhatIsHeard();
+    this.rested = this.loudspeaker.isAtRest;
+  }
+
+  private tellWhatIsHeard(): void {
+    this.news.tell({ type: "hearing", speakers: this.loudspeaker.speakers });
+    this.news.tell({ type: "missed", missed: this.missed.view });
+    this.news.tell({ type: "announcing", announcement: this.announcements.inbox.playing });
+  }
+
+  private tellMembership(): void {
+    this.news.tell({ type: "standing", paired: this.membership.keyring !== null, membership: this.membership.view });
+  }
+
+  private onMessage(now: number, from: StationId, bytes: Buffer): void {
+    const message = parseMessage(bytes);
+    if (message?.type === "members") this.membership.onGossip(now, message.members);
+    else if (message?.type === "broker") this.membership.onBroker(now, message.broker);
+    else if (message?.type === "clip" || message?.type === "clip-ack") this.announcements.onMessage(now, from, message);
+    else if (message?.type === "data" || message?.type === "data-ack") this.dataPost.onMessage(now, from, message);
+    else if (message?.type === "house") this.options.emit({ type: "house", from, text: message.text });
+    else if (message?.type === "text") this.chat.receive(now, from, message);
+    else if (message) this.group.onMessage(now, from, message);
+    this.takeInGroup(now);
+  }
+
+  private takeInGroup(now: number): void {
+    this.switchboard.reseat(now);
+    const { mixer, roster, fullAt, stranded, profile } = this.group;
+    const group: GroupView = { mixer, roster, fullAt, stranded, visit: profile.visit };
+    const parts = Object.keys(group) as (keyof GroupView)[];
+    if (parts.every((part) => group[part] === this.toldGroup?.[part])) return;
+    this.toldGroup = group;
+    this.options.emit({ type: "group", group });
+  }
+}

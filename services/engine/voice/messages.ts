@@ -1,0 +1,149 @@
+import type { Rate } from "../../common/token-bucket.ts";
+import type { Address } from "../../protocol/address.ts";
+import type { Letter } from "../../protocol/data.ts";
+import type { StationId } from "../../protocol/keys.ts";
+import type { Motion } from "../../protocol/messages.ts";
+import type { BrokerSettings } from "../../protocol/schemas.ts";
+import type { Parcel } from "../announce/courier.ts";
+import type { Announcement } from "../announce/inbox.ts";
+import type { Cue } from "../audio/cues.ts";
+import type { Speaker } from "../audio/listener.ts";
+import type { MissedView } from "../audio/missed-messages.ts";
+import type { JitterBounds } from "../audio/playout/margin.ts";
+import type { SelfTestResult } from "../audio/tone-probe.ts";
+import type { LinkFigures } from "../group/link-quality.ts";
+import type { Choices } from "../group/own-profile.ts";
+import type { Roster } from "../group/roster.ts";
+import type { Keyring } from "../pairing/keyring.ts";
+import type { MembershipRequest, MembershipView } from "../pairing/view.ts";
+
+// All that passes between the intercom and the voice engine. It is plain data, since it crosses threads.
+
+export interface VoiceSettings {
+  readonly priority: number;
+  readonly maxStations: number;
+  readonly bitrate: number;
+  readonly jitter: JitterBounds;
+  readonly gateThreshold: number;
+  readonly fullDuplex: boolean;
+  readonly enhance: boolean;
+  /** Only a live input can have an echo, and a generated one needs no enhancing. */
+  readonly source: "live" | "recorded" | "generated";
+  readonly talkLimitMs: number;
+  readonly tones: boolean;
+  /** The level that counts as speech, or null with voice activation off. */
+  readonly voiceThreshold: number | null;
+  readonly handshakeRate: Rate;
+  readonly signalRate: Rate;
+  /** No other station can be reached, and a private call is for someone behind the trunk. */
+  readonly solo?: boolean;
+  /** Whether to report the speaker's level. */
+  readonly metered?: boolean;
+}
+
+export interface Press {
+  /** Tells one press from the next. */
+  readonly serial: number;
+  /** The station of a private call, or null for the channel. */
+  readonly target: StationId | null;
+  /** A `test` opens the microphone for its level alone, and a `self-test` to listen for the speaker. */
+  readonly by: "button" | "voice" | "command" | "plugin" | "automation" | "test" | "self-test";
+}
+
+/** A test opens the microphone, but sends nothing. */
+export function isTest({ by }: Press): boolean {
+  return by === "test" || by === "self-test";
+}
+
+/** Whether the press comes from outside the room. A chime then warns the room before the microphone opens. */
+export function isFromAfar({ by }: Press): boolean {
+  return by === "automation" || by === "self-test";
+}
+
+/** What one station said to an announcement. */
+export interface Receipt {
+  readonly id: StationId;
+  readonly name: string;
+  readonly refusal: string | null;
+}
+
+export interface ChatLine {
+  readonly id: StationId;
+  readonly name: string;
+  readonly text: string;
+}
+
+/** What passes between the engine and this station's trunk. `bytes` are a voice packet, `from` is its mixer, and `to` a callee. */
+export type ToTrunk =
+  | { readonly type: "voice"; readonly from: StationId; readonly to?: StationId; readonly bytes: Uint8Array }
+  | ({ readonly type: "text" } & Omit<ChatLine, "id">);
+export type FromTrunk = { readonly type: "voice"; readonly bytes: Uint8Array } | ({ readonly type: "text" } & ChatLine);
+
+/** What the intercom wants the engine to be doing. */
+export interface Intent {
+  readonly choices: Omit<Choices, "priority">;
+  readonly volume: number;
+  readonly gainDb: number;
+  readonly press: Press | null;
+  /** Each new serial sounds its cue once. */
+  readonly cue: { readonly serial: number; readonly kind: Cue } | null;
+  /** Each new serial starts or stops the replay of missed messages. */
+  readonly replay: { readonly serial: number; readonly wanted: boolean };
+}
+
+export type VoiceRequest =
+  | { readonly type: "intend"; readonly intent: Intent }
+  | { readonly type: "moderate"; readonly motion: Motion }
+  | { readonly type: "membership"; readonly request: MembershipRequest }
+  | { readonly type: "announce"; readonly parcel: Parcel }
+  | { readonly type: "hush" }
+  | { readonly type: "play"; readonly samples: Int16Array }
+  | { readonly type: "send-data"; readonly letter: Letter; readonly targets: readonly StationId[] }
+  | { readonly type: "house"; readonly to: StationId; readonly text: string }
+  | { readonly type: "write"; readonly text: string }
+  | { readonly type: "share-broker"; readonly settings: BrokerSettings | null }
+  | { readonly type: "adopt"; readonly keyring: Keyring | null }
+  | { readonly type: "suggest"; readonly address: Address; readonly configured: boolean }
+  | { readonly type: "forget-configured" };
+
+export interface GroupView {
+  readonly mixer: StationId | null;
+  readonly roster: Roster;
+  /** Our own visit, which tells whether a kick still holds. */
+  readonly visit: number;
+  readonly fullAt: number | null;
+  /** There has been no mixer for longer than an election takes. */
+  readonly stranded: boolean;
+}
+
+export type VoiceEvent =
+  | { readonly type: "group"; readonly group: GroupView }
+  | { readonly type: "standing"; readonly paired: boolean; readonly membership: MembershipView }
+  /** To be stored. It never enters the state. */
+  | { readonly type: "keyring"; readonly keyring: Keyring | null }
+  | { readonly type: "link"; readonly link: LinkFigures | null }
+  | { readonly type: "hearing"; readonly speakers: readonly Speaker[] }
+  | { readonly type: "missed"; readonly missed: MissedView }
+  | { readonly type: "announcing"; readonly announcement: Announcement | null }
+  /** An announcement from this station was taken by at least one station. */
+  | { readonly type: "announced"; readonly receipts: readonly Receipt[] }
+  | { readonly type: "self-tested"; readonly serial: number; readonly result: SelfTestResult }
+  | { readonly type: "text"; readonly line: ChatLine; readonly remote: boolean }
+  /** For the plugins. It never enters the state. */
+  | { readonly type: "data"; readonly from: StationId; readonly letter: Letter }
+  /** For the house. It never enters the state. */
+  | { readonly type: "house"; readonly from: StationId; readonly text: string }
+  | { readonly type: "level"; readonly level: number }
+  | { readonly type: "output-level"; readonly level: number }
+  | { readonly type: "voice"; readonly speaking: boolean }
+  /** `takenBy` is the mixer, standby or callee that acknowledged the end, or null if none did. */
+  | { readonly type: "talk-ended"; readonly takenBy: StationId | null }
+  | { readonly type: "talk-limit"; readonly serial: number }
+  /** The mixer has changed how hard its codec works, because mixing took that `share` of real time. */
+  | { readonly type: "complexity"; readonly complexity: number; readonly share: number }
+  /** Another station has our identity, and is to keep it. */
+  | { readonly type: "twin" }
+  | { readonly type: "stranger"; readonly address: Address };
+
+/** Resolves once the engine has acted, with the reason if it refused. */
+export type AskVoice = (request: VoiceRequest) => Promise<string | null>;

@@ -1,0 +1,134 @@
+import type { AudioInput } from "../../../hal/audio/device.ts";
+import { type Random, randomInteger } from "../../common/random.ts";
+import type { StationId } from "../../protocol/keys.ts";
+import { Capture } from "../audio/capture.ts";
+import { soundOf } from "../audio/cues.ts";
+import type { AudioHook } from "../audio/hook.ts";
+import { LevelMeter } from "../audio/level-meter.ts";
+import type { Loudspeaker } from "../audio/loudspeaker.ts";
+import type { Opus } from "../audio/opus.ts";
+import { Talker } from "../audio/talker.ts";
+import { ToneProbe } from "../audio/tone-probe.ts";
+import { VoiceActivation } from "../audio/voice-activation.ts";
+import { Enhancer } from "../enhance/enhancer.ts";
+import type { Speex } from "../enhance/speex.ts";
+import { isFromAfar, isTest, type Press, type VoiceEvent, type VoiceSettings } from "./messages.ts";
+import type { Switchboard } from "./switchboard.ts";
+
+export interface PressOptions {
+  readonly self: StationId;
+  readonly settings: VoiceSettings;
+  readonly input: AudioInput;
+  readonly opus: Opus;
+  readonly speex: Speex | null;
+  readonly random: Random;
+  readonly switchboard: Switchboard;
+  readonly loudspeaker: Loudspeaker;
+  readonly hook?: AudioHook;
+  emit(event: VoiceEvent): void;
+}
+
+/** Opens and closes the microphone. The chime and the talk limit are here, so they hold even if the rest of the program hangs. */
+export class Presses {
+  pressedAt = 0;
+  private readonly activation: VoiceActivation | null;
+  private readonly capture: Capture;
+  private settings: VoiceSettings | null = null;
+  private enhancement = "";
+  private readonly talker: Talker;
+  private readonly meter: LevelMeter;
+  private press: Press | null = null;
+  private probe: ToneProbe | null = null;
+
+  constructor(private readonly options: PressOptions) {
+    const { self, settings, input, opus, random, switchboard, hook, emit } = options;
+    const onVoice = (speaking: boolean): void => emit({ type: "voice", speaking });
+    this.meter = new LevelMeter((level) => emit({ type: "level", level }));
+    this.activation = settings.voiceThreshold === null ? null : new VoiceActivation(settings.voiceThreshold, onVoice);
+    this.capture = new Capture(input);
+    this.talker = new Talker({
+      ...{ self, opus, hook },
+      capture: this.capture,
+      firstNumber: randomInteger(random, 2),
+      activation: this.activation,
+      onFrame: (frame) => {
+        this.meter.add(frame);
+        this.probe?.hear(frame);
+      },
+      send: (at, packet, target) => {
+        if (this.press && !isTest(this.press)) switchboard.talk(at, packet, target);
+      },
+    });
+    this.tune(settings);
+  }
+
+  get isOpen(): boolean {
+    return this.talker.isOpen;
+  }
+
+  /** Applies the settings once no talk is open, as a change of enhancer would click. Null frees the enhancer. */
+  tune(settings: VoiceSettings | null): void {
+    this.settings = settings;
+    if (this.isOpen) return;
+    const enhances = settings?.enhance && settings.source !== "generated";
+    const cancelsEcho = settings?.fullDuplex === true && settings.source === "live";
+    const enhancement = enhances ? `${settings.source} ${cancelsEcho}` : "";
+    if (enhancement === this.enhancement) return;
+    this.enhancement = enhancement;
+    this.capture.enhancer?.release();
+    this.capture.enhancer = enhances ? new Enhancer(this.options.speex, cancelsEcho) : null;
+  }
+
+  setGain(gainDb: number): void {
+    this.talker.gain = 10 ** (gainDb / 20);
+  }
+
+  notePlayed(frame: Float32Array, hasSound: boolean): void {
+    if (hasSound) this.activation?.noteOwnSound();
+    this.capture.enhancer?.notePlayed(frame);
+  }
+
+  begin(now: number, press: Press): void {
+    this.press = press;
+    this.pressedAt = now;
+    if (isFromAfar(press)) this.options.loudspeaker.insist(soundOf("listening"));
+    else this.open(now, press);
+  }
+
+  /** Updates the press. If someone in the room takes over a remote one, the microphone opens without the chime. */
+  revise(now: number, press: Press): void {
+    if (!this.press) return;
+    this.press = press;
+    if (!this.isOpen && !isFromAfar(press)) this.open(now, press);
+  }
+
+  /** With `cut`, what was captured but not yet sent is dropped. */
+  end(now: number, cut: boolean): void {
+    this.talker.close(now, cut);
+    this.tune(this.settings);
+    this.press = null;
+    this.probe = null;
+  }
+
+  /** Returns when it next has work. */
+  advance(now: number, talkLimitMs: number): number {
+    const { press, probe } = this;
+    const { loudspeaker, emit } = this.options;
+    if (press && !this.isOpen && !loudspeaker.isInsisting) this.open(now, press);
+    const result = probe?.advance(now);
+    if (press && (result || (!probe && now - this.pressedAt >= talkLimitMs))) {
+      const { serial } = press;
+      this.end(now, false);
+      emit(result ? { type: "self-tested", serial, result } : { type: "talk-limit", serial });
+    }
+    return this.talker.advance(now);
+  }
+
+  private open(now: number, press: Press): void {
+    const { by, target } = press;
+    const { switchboard, loudspeaker } = this.options;
+    this.meter.reset();
+    if (by === "self-test") this.probe = new ToneProbe(now, (tones) => loudspeaker.insist(tones));
+    this.talker.open(now, switchboard.planTalk(target), by === "voice" ? by : isTest(press) ? "test" : "press");
+  }
+}

@@ -1,0 +1,43 @@
+import { Content } from "../../protocol/datagram.ts";
+import type { StationId } from "../../protocol/keys.ts";
+import { encodeVoice, type VoicePacket } from "../../protocol/voice-packet.ts";
+import { Redundancy } from "../audio/loss/redundancy.ts";
+import type { LossReports } from "../audio/loss/reports.ts";
+import type { Link } from "../link/link.ts";
+
+/** Puts voice packets on the link, each with the redundancy that its receiver needs. */
+export class Sender {
+  private readonly redundancy = new Redundancy();
+
+  constructor(
+    private readonly link: Link,
+    private readonly reports: LossReports,
+  ) {}
+
+  /** Keeps the packet's frames, so that later packets of its stream can repeat them. */
+  remember(packet: VoicePacket): void {
+    this.redundancy.remember(packet);
+  }
+
+  payloadFor(id: StationId, packet: VoicePacket): Buffer {
+    const { redundancy, reports } = this;
+    return encodeVoice(redundancy.extend(packet, reports.repeatedFramesFor(id, packet.frames.length)));
+  }
+
+  /** The same packet, marked as meant for that station's trunk and not for its speaker. */
+  sendToTrunk(holder: StationId, packet: VoicePacket): void {
+    this.link.send(holder, this.payloadFor(holder, packet).fill(Content.trunkVoice, 0, 1));
+  }
+
+  /** Listeners that need the same redundancy share one payload. */
+  distribute(packet: VoicePacket, listeners: readonly StationId[]): void {
+    const payloads: Buffer[] = [];
+    for (const id of listeners) {
+      if (id === this.link.self) continue;
+      const repeats = this.reports.repeatedFramesFor(id, packet.frames.length);
+      payloads[repeats] ??= encodeVoice(this.redundancy.extend(packet, repeats));
+      this.link.send(id, payloads[repeats]);
+    }
+    this.remember(packet);
+  }
+}

@@ -1,0 +1,230 @@
+import { setBounded } from "../../common/bounded.ts";
+import { type Random, randomInteger } from "../../common/random.ts";
+import { Content } from "../../protocol/datagram.ts";
+import type { StationId } from "../../protocol/keys.ts";
+import { MAX_REMOTES, MAX_STATIONS, type Profile } from "../../protocol/schemas.ts";
+import {
+  encodeAck,
+  isRelayed,
+  parseAck,
+  parseVoice,
+  sequenceAfter,
+  type VoiceAck,
+  type VoicePacket,
+} from "../../protocol/voice-packet.ts";
+import { Listener } from "../audio/listener.ts";
+import { type Format, formatFor } from "../audio/loss/format.ts";
+import { LossReports } from "../audio/loss/reports.ts";
+import type { Opus } from "../audio/opus.ts";
+import type { TalkPlan } from "../audio/talker.ts";
+import { ACK_INTERVAL_MS, type Route, Uplink } from "../audio/uplink.ts";
+import type { Group } from "../group/group.ts";
+import { EMPTY_ROSTER, memberOf } from "../group/roster.ts";
+import { channelTagOf, hears, type Seats, seatsOf } from "../group/seats.ts";
+import type { Link } from "../link/link.ts";
+import { Mixer, type MixerOptions } from "../mixer/mixer.ts";
+import type { ToTrunk, VoiceEvent, VoiceSettings } from "./messages.ts";
+import { Sender } from "./sender.ts";
+import { TrunkPort } from "./trunk-port.ts";
+
+export interface SwitchboardOptions extends Pick<MixerOptions, "stopwatch" | "together"> {
+  readonly opus: Opus;
+  readonly settings: VoiceSettings;
+  readonly random: Random;
+  emit(event: VoiceEvent): void;
+  toTrunk(parcel: ToTrunk): void;
+}
+
+/** Carries voice packets between the link, the mixer and the listener, and decides who may be heard by whom. */
+export class Switchboard {
+  readonly listener: Listener;
+  readonly mixer: Mixer;
+  private readonly uplink: Uplink;
+  private readonly trunks: TrunkPort;
+  private readonly reports: LossReports;
+  private readonly sender: Sender;
+  private readonly bitrate: number;
+  private readonly solo: boolean;
+  private readonly ackedAt = new Map<StationId, number>();
+  private seats: Seats = new Map();
+  private seated: { members: unknown; rulings: unknown; profile?: Profile } = EMPTY_ROSTER;
+
+  constructor(
+    private readonly link: Link,
+    private readonly group: Group,
+    { opus, settings, random, stopwatch, together, emit, toTrunk }: SwitchboardOptions,
+  ) {
+    const onTalkEnd = (takenBy: StationId | null): void => emit({ type: "talk-ended", takenBy });
+    this.bitrate = settings.bitrate;
+    this.solo = settings.solo ?? false;
+    this.reports = new LossReports(link);
+    this.sender = new Sender(link, this.reports);
+    const offer = (now: number, to: StationId, packet: VoicePacket): boolean => this.offer(now, to, packet);
+    this.uplink = new Uplink(offer, onTalkEnd);
+    this.trunks = new TrunkPort({ self: link.self, sender: this.sender, offer, toTrunk });
+    this.listener = new Listener(opus, settings.jitter, (id) => this.seats.get(id)?.via !== undefined);
+    this.mixer = new Mixer({
+      ...settings,
+      opus,
+      stopwatch,
+      together,
+      strainTo: (listeners) => this.reports.strainTo(listeners),
+      onComplexity: (complexity, share) => emit({ type: "complexity", complexity, share }),
+      firstStream: randomInteger(random, 2),
+      send: (now, packet, listeners) => this.distribute(now, packet, listeners),
+    });
+  }
+
+  /** Takes in the group's changes. Our own choices count at once, without waiting for the mixer's roster. */
+  reseat(now: number): void {
+    const { roster, profile } = this.group;
+    const { members, rulings } = roster;
+    if (members === this.seated.members && rulings === this.seated.rulings && profile === this.seated.profile) return;
+    this.seated = { members, rulings, profile };
+    const current = members.map((member) => (member.id === this.link.self ? { ...member, ...profile } : member));
+    this.seats = seatsOf({ members: current, rulings });
+    this.trunks.setSeats(this.seats);
+    this.mixer.setSeats(now, this.seats);
+    this.listener.retain((packet) => this.mayHear(packet));
+  }
+
+  /** Whether no block or ruling keeps that station from being heard here. */
+  admits(id: StationId): boolean {
+    const own = this.seats.get(this.link.self);
+    return (!own || hears(own, id)) && this.seats.get(id)?.speaks !== false;
+  }
+
+  planTalk(target: StationId | null): TalkPlan {
+    const channelTag = channelTagOf(this.group.profile.channel);
+    const stations = target === null ? this.seatedIn(channelTag) : [target];
+    const receivers = (): StationId[] => {
+      const { mixer } = this.group;
+      return target === null && mixer !== null && mixer !== this.link.self ? [mixer] : stations;
+    };
+    const format = (): Format => formatFor(this.bitrate, stations.length, this.reports.strainTo(receivers()));
+    return { target, channelTag, format };
+  }
+
+  talk(now: number, packet: VoicePacket, target: StationId | null): void {
+    this.sender.remember(packet);
+    this.uplink.push(now, packet, target);
+    this.flush(now);
+  }
+
+  talkFromTrunk(now: number, packet: VoicePacket): void {
+    this.trunks.talk(now, packet, this.route());
+  }
+
+  onLinked(id: StationId): void {
+    for (const uplink of [this.uplink, this.trunks.uplink]) uplink.resendTo(id);
+    this.reports.forget(id);
+  }
+
+  receive(now: number, from: StationId, payload: Buffer): void {
+    const packet = payload[0] === Content.voice ? parseVoice(payload) : null;
+    const ack = payload[0] === Content.voiceAck ? parseAck(payload) : null;
+    if (packet && this.onVoice(now, from, packet)) {
+      this.reports.onVoice(now, from, () => (packet.kind === "talk" ? this.listenersOf(from, packet.channelTag) : []));
+    }
+    const forTrunk = payload[0] === Content.trunkVoice && this.mayRelay(from) ? parseVoice(payload) : null;
+    if (forTrunk && this.trunks.pass(from, forTrunk)) this.reports.onVoice(now, from, () => []);
+    if (payload[0] === Content.lossReport) this.reports.receive(from, payload);
+    if (ack) this.onAck(from, ack);
+  }
+
+  /** Returns when it next has work. */
+  advance(now: number): number {
+    this.flush(now);
+    return this.mixer.advance(now);
+  }
+
+  /** Gives back the codecs of all that it is playing or mixing. */
+  close(now: number): void {
+    this.mixer.setSeats(now, new Map());
+    this.listener.retain(() => false);
+  }
+
+  private flush(now: number): void {
+    const route = this.route();
+    this.uplink.flush(now, route);
+    this.trunks.uplink.flush(now, route);
+  }
+
+  private route(): Route {
+    const { mixer, roster, profile } = this.group;
+    // Until the mixer knows which channel we are in, it would refuse the talk.
+    const seated = memberOf(roster, this.link.self)?.visit === profile.visit;
+    return seated ? { mixer, standby: roster.standby } : { mixer: null, standby: null };
+  }
+
+  private offer(now: number, to: StationId, packet: VoicePacket): boolean {
+    if (to === this.link.self) return this.onVoice(now, to, packet);
+    if (packet.kind === "call" && this.solo) {
+      this.trunks.whisper(to, packet);
+      this.onAck(to, { talk: packet.stream, sequence: sequenceAfter(packet) });
+      return true;
+    }
+    if (packet.kind === "call") {
+      const callee = this.seats.get(to);
+      // A call that may not be heard is dropped here, and ends as one that was never acknowledged.
+      if (!callee || !hears(callee, this.link.self)) return true;
+    }
+    return this.link.ask(now, to, this.sender.payloadFor(to, packet), this.group.addressOf(to));
+  }
+
+  private distribute(now: number, packet: VoicePacket, listeners: readonly StationId[]): void {
+    const { self } = this.link;
+    this.trunks.distribute(packet, listeners);
+    this.sender.distribute(packet, listeners);
+    if (listeners.includes(self) && this.mayHear(packet)) this.listener.receive(now, self, packet);
+  }
+
+  private seatedIn(channelTag: number): StationId[] {
+    return [...this.seats.values()].filter((seat) => seat.channelTag === channelTag && !seat.via).map(({ id }) => id);
+  }
+
+  private listenersOf(talker: StationId, channelTag: number): StationId[] {
+    const seats = [...this.seats.values()];
+    return seats.filter((seat) => seat.channelTag === channelTag && hears(seat, talker)).map(({ id }) => id);
+  }
+
+  /** Returns whether the packet was taken. */
+  private onVoice(now: number, from: StationId, packet: VoicePacket): boolean {
+    const relayed = isRelayed(packet);
+    const talker = this.seats.get(packet.sources[0].id);
+    const entitled = relayed
+      ? this.mayRelay(from)
+      : (packet.kind === "talk" ? (talker?.via ?? talker?.id) : talker?.id) === from;
+    if (!entitled || (packet.kind === "talk" && !this.mixer.receive(now, packet))) return false;
+    if (packet.kind !== "talk" && this.mayHear(packet)) this.listener.receive(now, from, packet);
+    if (!relayed) this.acknowledge(now, from, packet);
+    return true;
+  }
+
+  private mayRelay(id: StationId): boolean {
+    return id === this.group.mixer || id === this.group.roster.standby;
+  }
+
+  /** The mixer applies the same rules. Checking again here covers changes that it has not yet heard of. */
+  private mayHear({ kind, channelTag, sources }: VoicePacket): boolean {
+    const own = this.seats.get(this.link.self);
+    if (!own || (kind !== "call" && channelTag !== own.channelTag)) return false;
+    return sources.every(({ id }) => this.admits(id));
+  }
+
+  private onAck(from: StationId, ack: VoiceAck): void {
+    this.uplink.acknowledge(from, ack);
+    this.trunks.uplink.acknowledge(from, ack);
+  }
+
+  private acknowledge(now: number, to: StationId, packet: VoicePacket): void {
+    const ack = { talk: packet.stream, sequence: sequenceAfter(packet) };
+    const [{ id: talker }] = packet.sources;
+    if (to === this.link.self) {
+      this.onAck(to, ack);
+    } else if (packet.end || now - (this.ackedAt.get(talker) ?? Number.NEGATIVE_INFINITY) >= ACK_INTERVAL_MS) {
+      setBounded(this.ackedAt, talker, now, MAX_STATIONS + MAX_REMOTES);
+      this.link.send(to, encodeAck(ack));
+    }
+  }
+}

@@ -1,0 +1,65 @@
+import type { StationId } from "../../protocol/keys.ts";
+import { isRelayed, packVoice, type VoicePacket } from "../../protocol/voice-packet.ts";
+import { type Route, Uplink } from "../audio/uplink.ts";
+import { earOf, type Seat, type Seats } from "../group/seats.ts";
+import type { ToTrunk } from "./messages.ts";
+import type { Sender } from "./sender.ts";
+
+export interface TrunkPortOptions {
+  readonly self: StationId;
+  readonly sender: Sender;
+  /** As an uplink's `transmit`. */
+  offer(now: number, to: StationId, packet: VoicePacket): boolean;
+  toTrunk(parcel: ToTrunk): void;
+}
+
+/** The part of the switchboard that serves trunks: this station's own, and while it mixes, those of others. */
+export class TrunkPort {
+  /** Carries the speech of people on Mumble to the mixer. The end of their talks is not reported. */
+  readonly uplink: Uplink;
+  private seats: Seats = new Map();
+  private ears: readonly Seat[] = [];
+
+  constructor(private readonly options: TrunkPortOptions) {
+    this.uplink = new Uplink(options.offer, () => undefined);
+  }
+
+  setSeats(seats: Seats): void {
+    this.seats = seats;
+    this.ears = [...seats.values()].filter(({ via, listens }) => via && listens);
+  }
+
+  talk(now: number, packet: VoicePacket, route: Route): void {
+    const ear = this.seats.get(earOf(this.options.self));
+    if (!ear) return;
+    const tagged = { ...packet, channelTag: ear.channelTag };
+    this.options.sender.remember(tagged);
+    this.uplink.push(now, tagged, null);
+    this.uplink.flush(now, route);
+  }
+
+  /** Sends a solo station's private call to someone on Mumble. */
+  whisper(to: StationId, packet: VoicePacket): void {
+    const { self, toTrunk } = this.options;
+    toTrunk({ type: "voice", from: self, to, bytes: packVoice(packet) });
+  }
+
+  /** Serves those of the mixer's `listeners` that are trunks. */
+  distribute(packet: VoicePacket, listeners: readonly StationId[]): void {
+    const { self, sender } = this.options;
+    for (const { id, via = self } of this.ears) {
+      if (!listeners.includes(id)) continue;
+      if (via === self) this.pass(self, packet);
+      else sender.sendToTrunk(via, packet);
+    }
+  }
+
+  /** Hands a packet to our trunk. Only stations' speech in the linked channel passes, and never a private call. */
+  pass(from: StationId, packet: VoicePacket): boolean {
+    const ear = this.ears.find(({ via }) => via === this.options.self);
+    if (!ear || ear.channelTag !== packet.channelTag || !isRelayed(packet)) return false;
+    const passes = packet.sources.every(({ id }) => this.seats.get(id)?.speaks && !ear.blocked.includes(id));
+    if (passes) this.options.toTrunk({ type: "voice", from, bytes: packVoice(packet) });
+    return passes;
+  }
+}

@@ -1,0 +1,69 @@
+import * as v from "valibot";
+import type { Log } from "../common/log.ts";
+import { Done, Refused } from "../common/route.ts";
+import type { Intercom } from "../intercom/intercom.ts";
+import type { Named } from "../intercom/namesakes.ts";
+import type { StationId } from "../protocol/keys.ts";
+import type { House } from "./house.ts";
+import type { Authority } from "./owner.ts";
+import type { People } from "./people.ts";
+
+export interface DoorsOptions {
+  readonly house: House;
+  readonly people: People;
+  readonly intercom: Intercom;
+  readonly log: Log;
+}
+
+/** The house's relays. Each is pulsed by a signed call, and its own station decides whether that key may. */
+export class Doors {
+  private unwatch: (() => void) | null = null;
+
+  constructor(private readonly options: DoorsOptions) {
+    const { house, people, intercom } = options;
+    house.directory.tell("relay", () => intercom.state.relay !== "absent");
+    house.calls.serve("open-door", {
+      takes: v.unknown(),
+      allows: (key) => people.admitted(key)?.rights.includes("door") ?? false,
+      handle: (_, key) => this.pulse(key),
+    });
+  }
+
+  start(): void {
+    const { house, intercom } = this.options;
+    this.unwatch = intercom.watch((state, previous) => {
+      if ((state.relay === "absent") !== (previous.relay === "absent")) house.sync.announce();
+    });
+  }
+
+  stop(): void {
+    this.unwatch?.();
+  }
+
+  /** Those that are on. */
+  list(): Named[] {
+    const { directory } = this.options.house;
+    const isDoor = (id: StationId): boolean =>
+      directory.isOnline(id) &&
+      directory.ownershipOf(id) === "ours" &&
+      directory.partOf(id, "relay", v.boolean()) === true;
+    return directory.stations.filter(({ id }) => isDoor(id)).map(({ id }) => ({ id, name: directory.nameOf(id) }));
+  }
+
+  /** Throws `Refused`. */
+  async open(authority: Authority, station: StationId): Promise<void> {
+    const { directory, calls } = this.options.house;
+    if (!directory.isOnline(station)) throw new Refused(409, `${directory.nameOf(station)} is off`);
+    if (directory.isOutdated(station)) throw new Refused(409, `${directory.nameOf(station)} runs release 0.1.0`);
+    await calls.make(authority, station, "open-door", null, Done);
+  }
+
+  private async pulse(key: string): Promise<object> {
+    const { people, intercom, log } = this.options;
+    const person = people.withKey(key);
+    const refusal = await intercom.send({ type: "pulse" });
+    if (refusal) throw new Refused(409, refusal.message);
+    log("info", "door opened", { by: person?.name ?? "the owner", person: person?.id ?? null });
+    return {};
+  }
+}

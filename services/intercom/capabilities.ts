@@ -1,0 +1,32 @@
+// Which features wait for another station's update, as `problems` tells it.
+import { memberOf } from "../engine/group/roster.ts";
+import type { Member } from "../protocol/schemas.ts";
+import { labelOf } from "./namesakes.ts";
+import type { State } from "./state.ts";
+
+/** A feature that works only with stations that list `capability` in their profiles. */
+export interface Need {
+  /** As people call it, such as "Calls". */
+  readonly feature: string;
+  readonly capability: string;
+  /**
+   * Whether this station uses the feature with that member. It is false for all while the feature is off.
+   * Each field of the state that it reads must be listed for `problemEvents` in events.ts.
+   */
+  involves(state: State, member: Member): boolean;
+}
+
+const NEEDS: readonly Need[] = [];
+
+export function awaitedUpdatesOf(state: State, needs = NEEDS): string[] {
+  const { roster } = state.group;
+  const mixer = memberOf(roster, state.group.mixer);
+  return needs.flatMap(({ feature, capability, involves }) => {
+    const involved = roster.members.filter((member) => member.id !== state.id && involves(state, member));
+    if (mixer && !mixer.capabilities && involved.length > 0)
+      return `${feature}: update ${labelOf(mixer, roster.members)}, which mixes and hides what other stations can do`;
+    // A member with no list at all is about to send its profile to a new mixer.
+    const lacking = involved.filter(({ capabilities }) => capabilities && !capabilities.includes(capability));
+    return lacking.map((member) => `${feature}: update ${labelOf(member, roster.members)}, whose release lacks it`);
+  });
+}

@@ -1,0 +1,141 @@
+// Every command, declared once. HTTP, MQTT, the terminal and plugins each offer all that list their origin.
+import * as v from "valibot";
+import { flag, text } from "../common/route.ts";
+import type { Letter } from "../protocol/data.ts";
+import { RulingKind } from "../protocol/schemas.ts";
+import type { Audience } from "./audience.ts";
+import { MAX_GAIN_DB, type State } from "./state.ts";
+
+/**
+ * Who sends a command. `knob` is the panel's knob, real or on the page, and `hand` is the real one alone. `guest` is a
+ * browser that has joined the group. `station` is Holler's own code, which may send any command.
+ */
+export type Origin = "station" | "hand" | "knob" | "http" | "mqtt" | "terminal" | "plugin" | "guest";
+
+/** Each is the setting `mqtt.allow_…`. They are this station's own, and never come with a group's broker. */
+export type Permission = "talk" | "relay" | "pairing";
+
+export type Values<Fields extends v.ObjectEntries> = Readonly<v.InferOutput<v.ObjectSchema<Fields, undefined>>>;
+
+export interface Entry<Fields extends v.ObjectEntries = v.ObjectEntries> {
+  /** Shown in the OpenAPI document and in the terminal's help. */
+  readonly summary: string;
+  readonly from: readonly Origin[];
+  readonly fields: Fields;
+  /** The permission without which home automation may not send it. */
+  needs?(values: Values<Fields>, state: State): Permission | null;
+  /** For a switch: how it stands now, so that it can be toggled. */
+  isOn?(state: State): boolean;
+}
+
+function entry<Fields extends v.ObjectEntries>(
+  summary: string,
+  from: readonly Origin[],
+  fields: Fields,
+  more?: Pick<Entry<NoInfer<Fields>>, "needs" | "isOn">,
+): Entry<Fields> {
+  return { summary, from, fields, ...more };
+}
+
+export function whole(min: number, max: number): v.GenericSchema<unknown, number> {
+  const message = `must be a whole number from ${min} to ${max}`;
+  return v.pipe(v.number(message), v.integer(message), v.minValue(min, message), v.maxValue(max, message));
+}
+
+/** A value that an interface makes itself, such as a clip. It cannot be given as JSON or as text. */
+function prepared<Value>(): v.GenericSchema<unknown, Value> {
+  return v.custom<Value>(() => false, "cannot be given");
+}
+
+/** With voice activation, the next sound after an unmute opens the microphone. */
+export function opensByUnmuting({ muted }: { readonly muted: boolean }, { preferences, buttonMode }: State): boolean {
+  return !muted && preferences.muted && buttonMode === "voice";
+}
+
+const ALL: readonly Origin[] = ["knob", "http", "mqtt", "terminal", "plugin"];
+const NOT_MQTT = ALL.filter((origin) => origin !== "mqtt");
+
+/** A `peer` or `target` is a station's id, or its name or label in any letter case. */
+export const CATALOGUE = {
+  /** A null target is the channel. With none, the talk goes where the button's would. */
+  press: entry("Open the microphone", [...ALL, "guest"], { target: v.nullish(text) }, { needs: () => "talk" }),
+  release: entry("Close the microphone", [...ALL, "guest"], {}),
+  "talk-to": entry("Point the button at one station, or with null at the channel", ALL, { peer: v.nullable(text) }),
+  join: entry("Join a channel", [...ALL, "guest"], { channel: text }),
+  volume: entry("Set the volume", ALL, { volume: whole(0, 100) }),
+  gain: entry("Set the gain of this station's voice", ["terminal"], { gainDb: whole(-MAX_GAIN_DB, MAX_GAIN_DB) }),
+  mute: entry(
+    "Mute this station",
+    ALL,
+    { muted: flag },
+    { needs: (...now) => (opensByUnmuting(...now) ? "talk" : null) },
+  ),
+  deafen: entry("Deafen this station", NOT_MQTT, { deafened: flag }),
+  "do-not-disturb": entry("Keep speech for later", ALL, { on: flag }, { isOn: (state) => state.doNotDisturb }),
+  block: entry("Block a station, or someone on Mumble", NOT_MQTT, { peer: text, blocked: flag }),
+  moderate: entry("Kick, force-mute or ban a station, as host", NOT_MQTT, {
+    kind: v.picklist(RulingKind.options, "must be kick, silence or ban"),
+    peer: text,
+    active: flag,
+  }),
+  write: entry("Write to the channel", [...NOT_MQTT, "guest"], { text }),
+  replay: entry("Play the missed messages, or stop", ALL, { playing: flag }),
+  pulse: entry("Pulse the relay", ["http", "mqtt", "plugin"], {}, { needs: () => "relay" }),
+  hush: entry("Drop the announcements that play or wait here", ALL, {}),
+  "test-speaker": entry("Play three tones", ALL, {}),
+  "test-microphone": entry("Open the microphone for its level alone", ["http"], {}),
+  "self-test": entry("Chime, then play three tones and listen for them", ["mqtt"], {}, { needs: () => "talk" }),
+  announce: entry("Announce text, a chime or the sound at a URL", ["http", "mqtt", "plugin"], {
+    clip: prepared<Uint8Array>(),
+    audience: prepared<Audience>(),
+    urgent: flag,
+  }),
+  play: entry("Play samples here", ["plugin"], { samples: prepared<Int16Array>() }),
+  "send-data": entry("Send data to plugins at those stations, or with null at all others", ["plugin"], {
+    letter: prepared<Letter>(),
+    to: prepared<readonly string[] | null>(),
+  }),
+  connect: entry("Call the Mumble server afresh, or hang up", ["terminal"], { wanted: flag }),
+
+  "start-group": entry("Start a group", ["knob", "http"], {}),
+  "leave-group": entry("Leave the group", ["knob", "http"], {}),
+  "permit-join": entry(
+    "Look for new stations for two minutes, or stop",
+    ["knob", "http", "mqtt"],
+    { open: flag },
+    { needs: ({ open }) => (open ? "pairing" : null) },
+  ),
+  approve: entry(
+    "Approve or refuse a waiting station",
+    ["knob", "http", "mqtt"],
+    { id: text, code: text, approved: flag },
+    { needs: () => "pairing" },
+  ),
+  confirm: entry("Accept or decline an invitation to this station", ["knob", "http", "terminal"], {
+    code: text,
+    confirmed: flag,
+  }),
+  remove: entry("Remove a station, and change the group's key", ["http"], { peer: text }),
+  "forget-password": entry("Forget the page's password", ["hand"], {}),
+  "open-hotspot": entry("Open the hotspot for setting up Wi-Fi", ["hand"], {}),
+  identify: entry("Chime and blink, to show which station this is", ["station"], {}),
+  "note-caller": entry("Let the button answer the station that is calling", ["station"], {}),
+  "forget-caller": entry("Let the button no longer answer the last caller", ["knob"], {}),
+};
+
+export type CommandName = keyof typeof CATALOGUE;
+
+export function entryOf(name: CommandName): Entry {
+  return CATALOGUE[name];
+}
+
+export function maySend(origin: Origin, name: string): name is CommandName {
+  if (!Object.hasOwn(CATALOGUE, name)) return false;
+  const { from } = entryOf(name as CommandName);
+  return origin === "station" || from.includes(origin) || (origin === "hand" && from.includes("knob"));
+}
+
+/** The commands that `origin` may send, less those for which its interface has a spelling of its own. */
+export function offeredTo(origin: Origin, spelt: readonly CommandName[] = []): CommandName[] {
+  return Object.keys(CATALOGUE).filter((name): name is CommandName => maySend(origin, name) && !spelt.includes(name));
+}

@@ -1,0 +1,69 @@
+// How MQTT words events. docs/home-assistant.md lists them.
+import type { Speaker } from "../../engine/audio/listener.ts";
+import type { SelfTestResult } from "../../engine/audio/tone-probe.ts";
+import { type Wording, word } from "../../intercom/event-types.ts";
+import { eventsBetween } from "../../intercom/events.ts";
+import { type Gesture, nameOf, type State } from "../../intercom/state.ts";
+import { problemsOf } from "../../intercom/status.ts";
+
+/** The event types, by the Home Assistant entity that shows them. */
+export const EVENT_TYPES = {
+  button: ["button_press", "button_release"],
+  knob: ["knob_left", "knob_right", "knob_click", "knob_hold"],
+  incoming_call: ["incoming_call"],
+  missed_call: ["missed_call", "missed_message"],
+  pairing: ["station_waiting", "station_paired"],
+  report: ["announced", "self_test", "error"],
+} as const;
+
+export interface StationEvent {
+  readonly event_type: (typeof EVENT_TYPES)[keyof typeof EVENT_TYPES][number];
+  readonly [attribute: string]: unknown;
+}
+
+function gestureEvent(gesture: Gesture): StationEvent[] {
+  const by = gesture.byHand ? "hand" : "page";
+  if (gesture.type === "press" || gesture.type === "release") return [{ event_type: `button_${gesture.type}`, by }];
+  if (gesture.type !== "turn") return [{ event_type: `knob_${gesture.type}`, by }];
+  const { detents } = gesture;
+  return detents === 0
+    ? []
+    : [{ event_type: detents < 0 ? "knob_left" : "knob_right", by, detents: Math.abs(detents) }];
+}
+
+function callEvent(event_type: StationEvent["event_type"], { id }: Speaker, state: State): StationEvent {
+  return { event_type, from: nameOf(state, id), from_id: id };
+}
+
+/** With no result, only the speaker was tried. */
+export function selfTestEvent(state: State, tested: SelfTestResult | null): StationEvent {
+  const event = (result: string, message: string): StationEvent => ({
+    ...{ event_type: "self_test", result, message },
+    problems: problemsOf(state),
+  });
+  if (!tested) return event("incomplete", "three tones were played; listening for them needs mqtt.allow_talk");
+  if (!tested.hasSignal) return event("failed", "the microphone gives no signal");
+  if (!tested.heard) return event("failed", "the microphone does not hear the speaker");
+  return event("passed", `the microphone hears the speaker at ${Math.round(20 * Math.log10(tested.level))} dBFS`);
+}
+
+const WORDING: Wording<StationEvent> = {
+  gesture: ({ gesture }) => gestureEvent(gesture),
+  called: ({ speaker }, state) => callEvent("incoming_call", speaker, state),
+  missed({ speakers }, state): StationEvent {
+    const call = speakers.find((each) => each.private);
+    return callEvent(call ? "missed_call" : "missed_message", call ?? speakers[0], state);
+  },
+  "station-waiting": ({ partner: { id, name, code } }) => ({ event_type: "station_waiting", station: name, id, code }),
+  "station-paired": ({ partner: { id, name } }) => ({ event_type: "station_paired", station: name, id }),
+  announced: ({ receipts }) => ({
+    event_type: "announced",
+    played: receipts.filter(({ refusal }) => refusal === null).map(({ name }) => name),
+    skipped: receipts.filter(({ refusal }) => refusal !== null).map(({ name, refusal }) => ({ name, reason: refusal })),
+  }),
+  "self-tested": ({ result }, state) => selfTestEvent(state, result),
+};
+
+export function eventsOf(state: State, previous: State, events = eventsBetween(state, previous)): StationEvent[] {
+  return word(WORDING, events, state);
+}

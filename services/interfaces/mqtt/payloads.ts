@@ -1,0 +1,104 @@
+// Reads payloads as people type them. Each throws with the end of a sentence that starts with the command's name.
+import * as v from "valibot";
+import { type Order, OrderBody, orderOf } from "../../clips/order.ts";
+import { parseJson } from "../../common/json.ts";
+import { flag } from "../../common/route.ts";
+import { quote, truthOf } from "../../common/text.ts";
+import type { Audience } from "../../intercom/audience.ts";
+import { type CommandName, entryOf } from "../../intercom/catalogue.ts";
+import type { Command } from "../../intercom/commands.ts";
+import { commandFrom, commandFromText } from "../../intercom/spelling.ts";
+
+const MAX_PAYLOAD_BYTES = 8192;
+const MAX_SHOWN = 40;
+
+export class BadPayload extends Error {}
+
+function wrong(accepts: string, text: string): BadPayload {
+  return new BadPayload(`takes ${accepts}, not ${quote(text.slice(0, MAX_SHOWN).toWellFormed())}`);
+}
+
+/** An empty payload is how a retained message is cleared, and must never count as a press. */
+export function textOf(payload: Uint8Array): string {
+  if (payload.length > MAX_PAYLOAD_BYTES) throw new BadPayload(`got more than ${MAX_PAYLOAD_BYTES / 1024} kB`);
+  const text = new TextDecoder().decode(payload).trim();
+  if (text === "") throw new BadPayload("got an empty payload");
+  return text;
+}
+
+export function unquoted(text: string): string {
+  return /^(["'])(.*)\1$/s.exec(text)?.[2].trim() ?? text;
+}
+
+export function readSwitch(text: string): boolean {
+  const on = truthOf(unquoted(text));
+  if (on === undefined) throw wrong("ON or OFF", text);
+  return on;
+}
+
+export function isPress(text: string): boolean {
+  return unquoted(text).toUpperCase() === "PRESS" || truthOf(unquoted(text)) === true;
+}
+
+export function readPress(text: string): void {
+  if (!isPress(text)) throw wrong("PRESS", text);
+}
+
+export function readPressOrOff(text: string): boolean {
+  if (truthOf(unquoted(text)) === false) return false;
+  readPress(text);
+  return true;
+}
+
+function readJson(text: string): unknown {
+  const json = parseJson(text);
+  if (json === undefined) throw new BadPayload("got a payload that starts with { but is not valid JSON");
+  return json;
+}
+
+/** The command's fields as JSON or as words: `PRESS` if it has none, and `ON` or `OFF` for a switch. */
+export function readCommand(name: CommandName, text: string): Command | string {
+  if (text.startsWith("{")) return commandFrom(name, readJson(text));
+  const schemas = Object.values(entryOf(name).fields);
+  if (schemas.length === 0) readPress(text);
+  return commandFromText(name, schemas.length === 1 && schemas[0] === flag ? `${readSwitch(text)}` : text);
+}
+
+export function readVolume(text: string): number {
+  const volume = Number(/^\+?(\d+(?:[.,]\d*)?) ?%?$/.exec(unquoted(text))?.[1].replace(",", "."));
+  // Home Assistant's media players count from 0 to 1, and rounding that would silence the station.
+  if (!(volume <= 100) || (volume > 0 && volume < 1)) throw wrong("a number from 0 to 100", text);
+  return volume;
+}
+
+export function readName(text: string): string {
+  if (/^[{[]\s*"/.test(text)) throw wrong("a name as plain text", text);
+  return unquoted(text);
+}
+
+export function readCode(text: string): string {
+  const code = unquoted(text).replace(/[\s-]/g, "");
+  if (!/^\d{6}$/.test(code)) throw wrong("the six digits of the waiting station's code", text);
+  return code;
+}
+
+/** Plain text, a URL, or JSON. */
+export function readOrder(text: string, usual: Audience): Order {
+  const url = unquoted(text);
+  const isUrl = /^[a-z][a-z0-9+.-]*:\/\//i.test(url);
+  return checkedOrder(text.startsWith("{") ? readJson(text) : isUrl ? { url } : { text }, usual);
+}
+
+export function checkedOrder(body: unknown, usual: Audience): Order {
+  const parsed = v.safeParse(OrderBody, body);
+  if (!parsed.success) {
+    const [issue] = parsed.issues;
+    const field = quote(v.getDotPath(issue)?.slice(0, MAX_SHOWN).toWellFormed());
+    throw new BadPayload(
+      issue.type === "strict_object" ? `has no field ${field}` : `was refused: ${field} ${issue.message}`,
+    );
+  }
+  const order = orderOf(parsed.output, usual);
+  if (typeof order === "string") throw new BadPayload(`was refused: ${order}`);
+  return order;
+}

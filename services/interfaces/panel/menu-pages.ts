@@ -1,0 +1,93 @@
+import { fold, inFours, sentence } from "../../common/text.ts";
+import { memberOf } from "../../engine/group/roster.ts";
+import type { Command } from "../../intercom/commands.ts";
+import { labelOf } from "../../intercom/namesakes.ts";
+import { type State, shownNameOf } from "../../intercom/state.ts";
+import { problemsOf } from "../../intercom/status.ts";
+import type { Item, MenuOptions, Page, PageName } from "./page.ts";
+import { addPage, HOTSPOT_PAGE, joiningItems, PASSWORD_PAGE, setUpItems } from "./set-up-pages.ts";
+
+const BACK: Item = { key: "back", label: "< Back", action: "main" };
+
+function item(label: string, value: string | undefined, action: Item["action"]): Item {
+  return { key: label, label, value, action };
+}
+
+function mainItems(state: State, setUp: boolean): Item[] {
+  const { callee, channel, doNotDisturb, missed, preferences } = state;
+  const problems = problemsOf(state).length;
+  const replay = item("Replay missed", `${missed.count || "none"}`, { type: "replay", playing: true });
+  return [
+    ...joiningItems(state),
+    item("Talk to", callee ? shownNameOf(state, callee.id, callee.name) : "everyone", "talk"),
+    item("Channel", channel, "channel"),
+    item("Do not disturb", doNotDisturb ? "on" : "off", { type: "do-not-disturb", on: !doNotDisturb }),
+    { ...replay, current: missed.count > 0 },
+    // Muting is done from the page or by automation, and someone at the station must be able to undo it.
+    ...(preferences.muted ? [item("Unmute microphone", undefined, { type: "mute", muted: false })] : []),
+    ...(preferences.deafened ? [item("Unmute speaker", undefined, { type: "deafen", deafened: false })] : []),
+    item("Web page", ">", "web"),
+    ...(problems > 0 ? [item("Problems", `${problems}`, "problems")] : []),
+    ...(setUp ? setUpItems(state) : []),
+    item("< Close", undefined, null),
+  ];
+}
+
+function choice(key: string, label: string, current: boolean, action: Command, value?: string): Item {
+  return { key, label, current, value: current ? "✓" : value, action };
+}
+
+function stationItems({ id: self, callee, group: { roster } }: State): Item[] {
+  const others = roster.members.filter(({ id }) => id !== self);
+  const stations = others
+    .toSorted((a, b) => a.name.localeCompare(b.name) || a.id.localeCompare(b.id))
+    .map(({ id, name, doNotDisturb, deafened }) => {
+      const label = labelOf({ id, name }, roster.members);
+      const value = doNotDisturb || deafened ? "quiet" : undefined;
+      return choice(id, label, id === callee?.id, { type: "talk-to", peer: id }, value);
+    });
+  const absent = callee && !memberOf(roster, callee.id) ? [callee] : [];
+  return [
+    choice("everyone", "Everyone", callee === null, { type: "talk-to", peer: null }),
+    ...stations,
+    ...absent.map(({ id, name }) => choice(id, `${name} (offline)`, true, { type: "talk-to", peer: id })),
+  ];
+}
+
+function channelItems(state: State, offered: readonly string[]): Item[] {
+  const inUse = state.group.roster.members.map(({ channel }) => channel);
+  return [...Map.groupBy([...offered, state.channel, ...inUse.toSorted()], fold)].map(([key, [channel]]) => {
+    const stations = inUse.filter((each) => fold(each) === key).length;
+    const value = stations > 0 ? `${stations}` : undefined;
+    return choice(`#${key}`, channel, key === fold(state.channel), { type: "join", channel }, value);
+  });
+}
+
+export function pageOf(name: PageName, state: State, { channels, setUp }: MenuOptions): Page {
+  const { urls, fingerprint } = state.network;
+  switch (name) {
+    case "main":
+      return { title: "Menu", items: mainItems(state, setUp) };
+    case "talk":
+      return { title: "Talk to", items: [...stationItems(state), BACK] };
+    case "channel":
+      return { title: "Channel", items: [...channelItems(state, channels), BACK] };
+    case "web":
+      return {
+        title: "Web page",
+        paragraphs: [
+          ...(urls.length > 0 ? urls : ["There is no network."]),
+          ...(fingerprint ? [`Certificate: ${inFours(fingerprint)}`] : []),
+          "Click to go back",
+        ],
+      };
+    case "add":
+      return addPage(state);
+    case "password":
+      return PASSWORD_PAGE;
+    case "hotspot":
+      return HOTSPOT_PAGE;
+    case "problems":
+      return { title: "Problems", paragraphs: problemsOf(state).map(sentence) };
+  }
+}

@@ -1,0 +1,28 @@
+import type { Command } from "../../intercom/commands.ts";
+
+export type PageName = "main" | "talk" | "channel" | "web" | "problems" | "add" | "password" | "hotspot";
+
+export interface Item {
+  /** Keeps the selection on its item while the list changes. */
+  readonly key: string;
+  readonly label: string;
+  /** Shown at the right. */
+  readonly value?: string;
+  /** Selected when the page opens. */
+  readonly current?: boolean;
+  /** A page to open, or a command that closes the menu. Null closes the menu. */
+  readonly action: PageName | Command | null;
+  /** The page to show after the command, in place of closing the menu. */
+  readonly opens?: PageName;
+}
+
+export type Page =
+  | { readonly title: string; readonly items: readonly Item[] }
+  | { readonly title: string; readonly paragraphs: readonly string[] };
+
+export interface MenuOptions {
+  /** Offered even while nobody is in them. */
+  readonly channels: readonly string[];
+  /** Whether it can add stations, forget the password and open the hotspot. */
+  readonly setUp: boolean;
+}

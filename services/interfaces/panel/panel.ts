@@ -1,0 +1,297 @@
+import { type Board, type BoardEvent, type KnobEvent, ON_AIR_LIGHT } from "../../../hal/board.ts";
+import { Alarm, type Clock } from "../../../hal/clock.ts";
+import { Picture } from "../../../hal/display/picture.ts";
+import { endingText } from "../../engine/pairing/ending.ts";
+import type { Command } from "../../intercom/commands.ts";
+import { type StateEvent, type Wording, word } from "../../intercom/event-types.ts";
+import type { Intercom } from "../../intercom/intercom.ts";
+import { questionOf } from "../../intercom/set-up.ts";
+import { isAway, type Notice, type State } from "../../intercom/state.ts";
+import { Canvas } from "./canvas.ts";
+import { Menu } from "./menu.ts";
+import type { MenuOptions } from "./page.ts";
+import {
+  drawAnnouncement,
+  drawClaim,
+  drawHearing,
+  drawInvitation,
+  drawMessage,
+  drawOnAir,
+  drawVolume,
+} from "./screens.ts";
+import { drawRestOrSetUp } from "./set-up-screens.ts";
+import { StatusLight } from "./status-light.ts";
+import { Taps } from "./taps.ts";
+
+const VOLUME_STEP = 5;
+const MENU_MS = 20_000;
+const MESSAGE_MS = 4000;
+const VOLUME_MS = 1500;
+/** A call heard for less than this is only the tail of one that came while the button was held, and is not answered. */
+const NOTICE_CALL_MS = 300;
+
+export interface PanelOptions extends MenuOptions {
+  readonly dimAfterMs: number;
+  readonly talkLimitMs: number;
+  readonly replyMs: number;
+}
+
+type Draw = (canvas: Canvas) => void;
+
+/** What is shown for a moment, over the screen at rest. */
+type Popup = "volume" | { readonly title: string; readonly detail: string };
+
+function popupOf({ kind, detail }: Notice): Popup | null {
+  if (kind === "unheard") return { title: "Nobody heard that", detail };
+  if (kind === "refused") return { title: "Cannot talk", detail };
+  if (kind === "unclear") return { title: "Not confirmed", detail };
+  if (kind === "here") return { title: "Here I am", detail };
+  if (kind === "limit") return { title: "Time is up", detail: "the microphone was closed at the talk limit" };
+  return kind === "volume" ? "volume" : null;
+}
+
+const POPUPS: Wording<Popup> = {
+  notice: ({ notice }) => popupOf(notice),
+  "pairing-ended": ({ ended }) => ({ title: "Not paired", detail: endingText(ended) }),
+  // A text must not light up a bedroom, or hide a code.
+  text: ({ line: { id, name, text, remote } }, state) =>
+    id !== state.id &&
+    !state.doNotDisturb &&
+    questionOf(state) === null && { title: remote ? `${name} (Mumble)` : name, detail: `"${text}"` },
+};
+
+/** With do not disturb, speech does not light up a bedroom. */
+function isBusy({ press, missed, hearing, announcement, doNotDisturb }: State): boolean {
+  return press !== null || announcement !== null || missed.playing !== null || (hearing.length > 0 && !doNotDisturb);
+}
+
+/** The front panel. It shows the state on any board, and turns the knob into commands. */
+export class Panel {
+  picture = new Picture();
+  /** The picture for the page and the API. It hides codes and passwords that prove that one stands at the station. */
+  remotePicture = this.picture;
+  private menu: Menu | null = null;
+  private popup: Popup | null = null;
+  private screen = { name: "", since: 0 };
+  private stopWatching: (() => void) | null = null;
+  private readonly light: StatusLight;
+  private readonly taps = new Taps();
+  private readonly viewers = new Set<() => void>();
+  /** The parts that the board has reported on. */
+  private readonly parts = new Set<string>();
+  /** The display is bright, the menu open and a popup shown for as long as its alarm is set. */
+  private readonly alarms: Record<"redraw" | "dim" | "menu" | "popup" | "call" | "reply", Alarm>;
+
+  constructor(
+    private readonly intercom: Intercom,
+    private board: Board,
+    private readonly clock: Clock,
+    public options: PanelOptions,
+  ) {
+    const redraw = (): void => this.draw();
+    const showStatus = (lit: boolean): void => this.board.showStatus(lit);
+    this.light = new StatusLight(clock, (lit) => intercom.attempt("part", showStatus, lit));
+    this.alarms = {
+      redraw: new Alarm(clock, redraw),
+      dim: new Alarm(clock, redraw),
+      menu: new Alarm(clock, redraw),
+      popup: new Alarm(clock, redraw),
+      call: new Alarm(clock, () => void intercom.send({ type: "note-caller" })),
+      reply: new Alarm(clock, () => void intercom.send({ type: "forget-caller" })),
+    };
+  }
+
+  get hasRelay(): boolean {
+    return this.board.hasRelay;
+  }
+
+  start(): void {
+    const { intercom } = this;
+    this.stopWatching = intercom.watch((...change) => this.follow(...change), "light");
+    this.board.showOnAir(intercom.state.press !== null);
+    this.wake();
+    this.follow(intercom.state, intercom.state, []);
+    this.board.start((event) => this.onBoardEvent(event));
+  }
+
+  stop(): Promise<void> {
+    this.stopWatching?.();
+    this.stopWatching = null;
+    this.light.stop();
+    for (const alarm of Object.values(this.alarms)) alarm.clear();
+    return this.board.stop();
+  }
+
+  /** Switches to another board. The microphone is closed before the old light goes out, until the new one can be lit. */
+  async refit(board: Board): Promise<void> {
+    const { intercom } = this;
+    const closed = intercom.send({ type: "release" });
+    intercom.report({ type: "fault", part: ON_AIR_LIGHT, fault: "the panel is restarting" });
+    await closed;
+    await this.stop();
+    this.board = board;
+    for (const part of [...this.parts, ON_AIR_LIGHT]) intercom.report({ type: "fault", part, fault: null });
+    intercom.report({ type: "pulse-ended" });
+    this.start();
+  }
+
+  /** Tells of each new picture. Returns the function that stops it. */
+  watch(viewer: () => void): () => void {
+    this.viewers.add(viewer);
+    return () => void this.viewers.delete(viewer);
+  }
+
+  /** Resolves once the knob has had its effect. */
+  async operate(event: KnobEvent, by: "hand" | "remote" = "remote"): Promise<void> {
+    this.wake();
+    this.intercom.report({ type: "gesture", gesture: { ...event, byHand: by === "hand" } });
+    const commands = this.commandsFor(event, this.intercom.state);
+    if (this.menu) this.alarms.menu.set(MENU_MS);
+    const answers = commands.map((command) => this.intercom.send(command, by === "hand" ? "hand" : "knob"));
+    this.draw();
+    const refusal = (await Promise.all(answers)).find(Boolean);
+    if (!refusal) return;
+    this.showPopup({ title: "Not possible", detail: refusal.message });
+    this.draw();
+  }
+
+  private commandsFor(event: KnobEvent, state: State): Command[] {
+    const { menu } = this;
+    if (event.type === "turn" && !menu) {
+      if (!state.press) this.showPopup("volume");
+      return [{ type: "volume", volume: state.volume + VOLUME_STEP * event.detents }];
+    }
+    this.popup = null;
+    if (event.type === "hold") {
+      this.menu = null;
+      return menu ? [] : [{ type: "replay", playing: false }, { type: "hush" }, { type: "forget-caller" }];
+    }
+    if (!menu) {
+      if (!state.press) this.menu = new Menu(state, this.options);
+      return [];
+    }
+    if (event.type === "turn") {
+      menu.turn(state, event.detents);
+      return [];
+    }
+    const { command, stays } = menu.click(state);
+    if (!stays) this.menu = null;
+    return command ? [command] : [];
+  }
+
+  private onBoardEvent(event: BoardEvent): void {
+    if (event.type === "fault") this.parts.add(event.part);
+    if (event.type === "button") this.onButton(event.pressed);
+    else if (event.type === "fault" || event.type === "pulse-ended") this.intercom.report(event);
+    else void this.operate(event, "hand");
+  }
+
+  private onButton(pressed: boolean): void {
+    const { intercom } = this;
+    const { paired, press } = intercom.state;
+    const question = questionOf(intercom.state);
+    const answered = this.taps.note(this.clock.now(), pressed, question);
+    // An unpaired station has nobody to talk to, and saying so would hide the code.
+    if (!pressed || question === null || paired || press) intercom.report({ type: "button", pressed });
+    if (answered) intercom.report({ type: "three-presses" });
+    intercom.report({ type: "gesture", gesture: { type: pressed ? "press" : "release", byHand: true } });
+  }
+
+  private follow(state: State, previous: State, events: readonly StateEvent[]): void {
+    const { press } = state;
+    // The light comes first and follows the state itself, so that nothing else can keep it dark.
+    if ((press === null) !== (previous.press === null)) this.board.showOnAir(press !== null);
+    const happened = (type: StateEvent["type"]): boolean => events.some((event) => event.type === type);
+    if (happened("relay-pulsed")) this.board.pulseRelay();
+    this.light.follow(state);
+    if (events.some((event) => event.type === "notice" && event.notice.kind === "here")) this.light.flash();
+
+    const popup = word(POPUPS, events, state).at(0);
+    if (popup) this.showPopup(popup);
+    if (press) {
+      this.menu = null;
+      this.popup = null;
+    }
+    if (happened("paired")) this.showPopup({ title: "Paired", detail: "this station is in a group now" });
+    const asked = happened("prompt") && !state.doNotDisturb;
+    if (popup || asked || isBusy(state) || isBusy(previous)) this.wake();
+    this.timeCalls(state);
+    this.draw();
+  }
+
+  private timeCalls(state: State): void {
+    const { press, hearing, missed, caller } = state;
+    const { call, reply } = this.alarms;
+    const calling = hearing.filter((speaker) => speaker.private);
+    const withCaller = calling.some(({ id }) => id === caller?.id);
+    if (calling.length === 0 || withCaller || press || isAway(state)) call.clear();
+    else if (!call.isSet) call.set(NOTICE_CALL_MS);
+    // The time to answer runs from the end of the latest private words, on either side.
+    if (!caller || withCaller || press?.target === caller.id || missed.playing) reply.clear();
+    else if (!reply.isSet) reply.set(this.options.replyMs);
+  }
+
+  private wake(): void {
+    this.alarms.dim.set(this.options.dimAfterMs);
+  }
+
+  private showPopup(popup: Popup): void {
+    this.popup = popup;
+    this.alarms.popup.set(popup === "volume" ? VOLUME_MS : MESSAGE_MS);
+  }
+
+  /** Picks the screen: its name, how to draw it, and how to draw it without its secret. Nothing comes before the on-air screen. */
+  private choose(state: State): [name: string, draw: Draw, drawMasked?: Draw] {
+    const { menu, popup } = this;
+    const { press, hearing, missed, announcement } = state;
+    if (press) return [`on air ${press.serial}`, (canvas) => drawOnAir(canvas, state, press, this.options.talkLimitMs)];
+    if (menu) return [menu.place, (canvas) => menu.draw(canvas, state)];
+    if (popup && popup !== "volume") return ["message", (canvas) => drawMessage(canvas, popup.title, popup.detail)];
+    const speakers = missed.playing ?? hearing;
+    if (speakers.length > 0) return ["hearing", (canvas) => drawHearing(canvas, state, speakers, speakers !== hearing)];
+    if (announcement && !popup) return ["announcement", (canvas) => drawAnnouncement(canvas, state, announcement)];
+    const { claim } = state.access;
+    const { invitation } = state.membership;
+    if (claim && !popup)
+      return [
+        "claim",
+        (canvas) => drawClaim(canvas, claim),
+        (canvas) => drawClaim(canvas, { ...claim, code: "--------" }),
+      ];
+    if (invitation && !popup) return ["invitation", (canvas) => drawInvitation(canvas, invitation)];
+    if (popup) return ["volume", (canvas) => drawVolume(canvas, state)];
+    const rest =
+      (masked: boolean): Draw =>
+      (canvas) =>
+        drawRestOrSetUp(canvas, state, masked);
+    return state.wifi?.hotspot ? ["hotspot", rest(false), rest(true)] : ["rest", rest(false)];
+  }
+
+  private draw(): void {
+    this.intercom.attempt("light", this.paint);
+  }
+
+  private readonly paint = (): void => {
+    if (!this.stopWatching) return;
+    const { state } = this.intercom;
+    const now = this.clock.now();
+    if (this.menu?.isWaiting(state)) this.alarms.menu.set(MENU_MS);
+    if (!this.alarms.menu.isSet) this.menu = null;
+    if (!this.alarms.popup.isSet) this.popup = null;
+    const [name, draw, drawMasked] = this.choose(state);
+    if (name !== this.screen.name) this.screen = { name, since: now };
+    const awake = this.alarms.dim.isSet || isBusy(state);
+    const canvas = new Canvas({ now, since: this.screen.since, awake });
+    draw(canvas);
+    this.picture = canvas.picture;
+    this.remotePicture = canvas.picture;
+    if (drawMasked) {
+      const masked = new Canvas({ now, since: this.screen.since, awake });
+      drawMasked(masked);
+      this.remotePicture = masked.picture;
+    }
+    for (const viewer of this.viewers) this.intercom.attempt("part", viewer);
+    this.board.showPicture(canvas.picture, !awake);
+    this.alarms.redraw.set(Math.ceil(canvas.redrawInMs));
+  };
+}

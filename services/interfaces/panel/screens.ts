@@ -1,0 +1,188 @@
+// The screens that show the state. The menu draws its own.
+
+import { inHalves, sentence } from "../../common/text.ts";
+import type { Announcement } from "../../engine/announce/inbox.ts";
+import type { Speaker } from "../../engine/audio/listener.ts";
+import { remotesOf, trunkIn } from "../../engine/group/trunks.ts";
+import type { Partner } from "../../engine/pairing/exchange.ts";
+import { isTest, type Press } from "../../engine/voice/messages.ts";
+import {
+  type Claim,
+  isAway,
+  type NetworkView,
+  ownRestrictions,
+  type State,
+  shownNameOf,
+} from "../../intercom/state.ts";
+import { type Canvas, RIGHT } from "./canvas.ts";
+import { LINE_HEIGHT, wrap } from "./font.ts";
+
+/** The top of each line. */
+const HEAD = 0;
+const MAIN = 11;
+const UNDER = 36;
+const FOOT = 49;
+const NOTE_MS = 2500;
+const WARN_BEFORE_LIMIT_S = 10;
+const METER_RANGE_DB = 50;
+
+const NETWORKS: Record<NetworkView["kind"], string> = {
+  wifi: "Wi-Fi",
+  wired: "Wired",
+  loopback: "Loopback",
+  none: "No network",
+};
+const HINTS: Record<State["buttonMode"], string> = {
+  hold: "Hold the button to talk",
+  toggle: "Press the button to talk",
+  voice: "Voice activation is on",
+};
+const FAULTS: Record<string, string> = {
+  input: "Microphone problem",
+  output: "Speaker problem",
+  button: "Button problem",
+  knob: "Knob problem",
+  "data directory": "Cannot save changes",
+};
+
+export function namesOf(state: State, speakers: readonly Speaker[]): string {
+  return speakers.map(({ id }) => shownNameOf(state, id)).join(", ");
+}
+
+export function drawBanner(canvas: Canvas, text: string, y: number = HEAD): void {
+  canvas.box(0, y, RIGHT, LINE_HEIGHT + 1);
+  canvas.text(text, y, { x: 2, width: RIGHT - 4, align: "centre", dark: true, scrolls: true });
+}
+
+/** Mumble is named also while the link is down, since it may come up in the middle of a sentence. */
+function isLinked({ channel, group }: State): boolean {
+  return trunkIn(group.roster, channel) !== undefined;
+}
+
+function trunkNote({ channel, group }: State): string | false {
+  const trunk = trunkIn(group.roster, channel);
+  if (trunk?.status !== "connected") return trunk !== undefined && "Mumble is not connected";
+  return trunk.users.length > 0 && `${trunk.users.length} on Mumble${trunk.heard ? "" : ", link muted"}`;
+}
+
+function company({ paired, group }: State): string {
+  if (!paired) return "Not paired";
+  if (group.fullAt !== null) return "Group is full";
+  if (group.mixer === null) return "Searching…";
+  const others = group.roster.members.length - 1;
+  return others < 1 ? "No others online" : `${others} other${others === 1 ? "" : "s"} online`;
+}
+
+function notes(state: State): string[] {
+  const { callee, missed, doNotDisturb, preferences, volume, buttonMode, faults } = state;
+  const { banned, kicked, silenced } = ownRestrictions(state);
+  const problems = Object.keys(faults).map((part) => FAULTS[part] ?? "Problem: see the menu");
+  const all = [
+    !state.paired && state.network.urls.at(0)?.replace("http://", "Open "),
+    callee && `Button calls ${shownNameOf(state, callee.id, callee.name)}`,
+    missed.count > 0 && `${missed.count} missed: click the knob`,
+    doNotDisturb && "Do not disturb",
+    volume === 0 && "Volume is off",
+    preferences.muted && "Microphone is muted",
+    preferences.deafened && "Speaker is muted",
+    (banned && "Banned from this channel") ||
+      (kicked && "Kicked from this channel") ||
+      (silenced && "Muted by the host"),
+    ...new Set(problems),
+    trunkNote(state),
+  ].filter((note) => typeof note === "string");
+  return all.length === 0 || buttonMode === "voice" ? [...all, HINTS[buttonMode]] : all;
+}
+
+export function drawRest(canvas: Canvas, state: State): void {
+  const reach = isLinked(state) && state.network.kind !== "none" ? "+ Mumble" : NETWORKS[state.network.kind];
+  const taken = canvas.text(reach, HEAD, { align: "right" });
+  canvas.text(state.channel, HEAD, { width: RIGHT - taken - 8, scrolls: true });
+  canvas.text(shownNameOf(state, state.id), MAIN, { large: true, scrolls: true });
+  canvas.text(company(state), UNDER);
+  canvas.bar(RIGHT - 34, UNDER + 3, 34, 7, state.volume / 100);
+  if (state.caller) {
+    drawBanner(canvas, `Press to answer ${shownNameOf(state, state.caller.id, state.caller.name)}`, FOOT);
+    return;
+  }
+  const all = notes(state);
+  canvas.text(all[all.length > 1 ? canvas.beats(NOTE_MS) % all.length : 0], FOOT, { scrolls: all.length === 1 });
+}
+
+export function drawHearing(canvas: Canvas, state: State, speakers: readonly Speaker[], replayed: boolean): void {
+  const isPrivate = speakers.some((speaker) => speaker.private);
+  const isRemote = ({ id }: Speaker): boolean => remotesOf(state.group.roster).some((remote) => remote.id === id);
+  const place = speakers.every(isRemote) ? "on Mumble" : `in ${state.channel}`;
+  if (isPrivate) drawBanner(canvas, replayed ? "Missed PRIVATE call" : "PRIVATE call from");
+  else canvas.text(replayed ? "Missed message from" : `Speaking ${place}`, HEAD, { align: "centre" });
+  canvas.text(namesOf(state, speakers), MAIN + 5, { large: true, align: "centre", scrolls: true });
+  if (!replayed && isAway(state)) {
+    canvas.text("Silent, kept for later", FOOT, { align: "centre" });
+    return;
+  }
+  const label = canvas.text("Volume", FOOT) + 5;
+  canvas.bar(label, FOOT + 3, RIGHT - label, 7, state.volume / 100);
+}
+
+export function drawAnnouncement(canvas: Canvas, state: State, { from, urgent }: Announcement): void {
+  if (urgent) drawBanner(canvas, "URGENT");
+  canvas.text("Announcing", MAIN + 1, { large: true, align: "centre" });
+  if (from !== state.id) canvas.text(`from ${shownNameOf(state, from)}`, UNDER, { align: "centre", scrolls: true });
+  canvas.text("Hold the knob to stop", FOOT, { align: "centre" });
+}
+
+/** The only screen that is lit all over, so that it is known from across the room. */
+export function drawOnAir(canvas: Canvas, state: State, press: Press, talkLimitMs: number): void {
+  const { target, by } = press;
+  const style = { align: "centre", dark: true, x: 2, width: RIGHT - 4 } as const;
+  canvas.lightAll();
+  canvas.text("ON AIR", -1, { ...style, large: true });
+  const everyone = isLinked(state) ? `to Mumble + ${state.channel}` : `to all in ${state.channel}`;
+  const audience = target === null ? everyone : `PRIVATE to ${shownNameOf(state, target)}`;
+  canvas.text(isTest(press) ? "a test; nothing is sent" : audience, 22, { ...style, scrolls: true });
+  const decibels = 20 * Math.log10(state.level);
+  canvas.bar(4, 37, RIGHT - 8, 11, Math.max(0, Math.min(1, 1 + decibels / METER_RANGE_DB)), false);
+  const left = talkLimitMs / 1000 - canvas.beats(1000);
+  if (left <= WARN_BEFORE_LIMIT_S) canvas.text(`Time is up in ${Math.max(0, left)} s`, FOOT, style);
+  else if ("input" in state.faults) canvas.text(FAULTS.input, FOOT, style);
+  else if (by === "automation") canvas.text("Opened by automation", FOOT, style);
+  else if (state.buttonMode === "toggle") canvas.text("Press again to stop", FOOT, style);
+}
+
+export function drawVolume(canvas: Canvas, { volume }: State): void {
+  canvas.text("Volume", HEAD, { align: "centre" });
+  canvas.text(volume === 0 ? "Off" : `${volume}`, MAIN + 4, { large: true, align: "centre" });
+  canvas.bar(4, 44, RIGHT - 8, 13, volume / 100);
+}
+
+function drawCode(canvas: Canvas, title: string, code: string, lines: readonly [string, string]): void {
+  drawBanner(canvas, title);
+  canvas.text(inHalves(code), MAIN + 1, { large: true, align: "centre" });
+  canvas.text(lines[0], UNDER + 1, { align: "centre" });
+  canvas.text(lines[1], FOOT, { align: "centre" });
+}
+
+export function drawClaim(canvas: Canvas, { code, byButton }: Claim): void {
+  drawCode(
+    canvas,
+    "Web page set-up",
+    code,
+    byButton ? ["Type it there, or press", "the button 3 times"] : ["Type it there", ""],
+  );
+}
+
+function invitationLines({ confirmed, contested }: Partner): [string, string] {
+  if (contested) return ["Two stations invite me.", "Stop one of them."];
+  return confirmed ? ["Now approve it", "at that station"] : ["Same code there? Press", "the button 3 times"];
+}
+
+export function drawInvitation(canvas: Canvas, invitation: Partner): void {
+  drawCode(canvas, `Join ${invitation.name}?`, invitation.code, invitationLines(invitation));
+}
+
+export function drawMessage(canvas: Canvas, title: string, detail: string): void {
+  drawBanner(canvas, title);
+  const lines = wrap(sentence(detail), RIGHT - 4).slice(0, 4);
+  const top = LINE_HEIGHT + 2 + ((4 - lines.length) * LINE_HEIGHT) / 2;
+  for (const [row, line] of lines.entries()) canvas.text(line, top + row * LINE_HEIGHT, { align: "centre" });
+}

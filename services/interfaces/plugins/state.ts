@@ -1,0 +1,57 @@
+import { fold } from "../../common/text.ts";
+import { isTest } from "../../engine/voice/messages.ts";
+import type { Person, Wording } from "../../intercom/event-types.ts";
+import { channelsOf, type State as StationState } from "../../intercom/state.ts";
+import { statusOf } from "../../intercom/status.ts";
+import type { State, Station } from "./api.ts";
+import type { News, StationHook } from "./messages.ts";
+
+/** From the station's settings. */
+export interface Configured {
+  readonly channels: readonly string[];
+  readonly voiceThreshold: number;
+}
+
+/** The state as plugins see it. It has no levels, which would wake them ten times a second. */
+export function pluginStateOf(state: StationState, { channels, voiceThreshold }: Configured): State {
+  const status = statusOf(state);
+  const { id, name, channel, muted, deafened, peers, trunk, problems } = status;
+  const { press, hearing, paired, volume, doNotDisturb, buttonMode, relay } = state;
+  const talking = press !== null && !isTest(press);
+  const other = (given: Omit<Station, "private">): Station => ({
+    ...{ id: given.id, name: given.name, kind: given.kind, channel: given.channel, talking: given.talking },
+    private: hearing.some((speaker) => speaker.id === given.id && speaker.private),
+    ...{ muted: given.muted, deafened: given.deafened, blocked: given.blocked },
+  });
+  return {
+    self: {
+      ...{ id, name, kind: "station", channel, talking },
+      ...{ private: talking && press.target !== null, muted, deafened, blocked: false },
+    },
+    others: [
+      ...peers.map((peer) => other({ ...peer, kind: peer.browser ? "browser" : "station" })),
+      ...(trunk?.users ?? []).map((user) => other({ ...user, kind: "mumble", channel, muted: false, deafened: false })),
+    ],
+    hearing: hearing.map((speaker) => speaker.id),
+    channels: channelsOf(state, channels).sort((a, b) => fold(a).localeCompare(fold(b))),
+    ...{ paired, volume, doNotDisturb, buttonMode, voiceThreshold, relay, problems },
+  };
+}
+
+/** Words events as calls of a plugin's hooks. Someone who has left is described as they were `before`. */
+export function newsFor(state: State, before: State): Wording<News> {
+  function call(hook: StationHook, { id }: Person): News | undefined {
+    const present = [state.self, ...state.others].find((each) => each.id === id);
+    const gone = before.others.find((each) => each.id === id);
+    const station = present ?? (gone && { ...gone, talking: false, private: false });
+    return station && { type: "hook", hook, station };
+  }
+  return {
+    joined: ({ person }) => call("onJoined", person),
+    left: ({ person }) => call("onLeft", person),
+    talking: ({ person }) => call("onTalking", person),
+    moved: ({ person, from }) => fold(from) !== fold(person.channel) && call("onChannel", person),
+    hearing: () => ({ type: "hearing", stations: state.others.filter(({ id }) => state.hearing.includes(id)) }),
+    gesture: ({ gesture }) => ({ type: "gesture", gesture }),
+  };
+}

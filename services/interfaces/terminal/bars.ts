@@ -1,0 +1,110 @@
+// The title bar and the status bar. Each part has shorter forms for a narrow terminal.
+import { visibleWidth } from "@earendil-works/pi-tui";
+import { printable } from "../../common/text.ts";
+import { trunkIn } from "../../engine/group/trunks.ts";
+import { isTest } from "../../engine/voice/messages.ts";
+import { isOnServer, soloSpeechBar } from "../../intercom/solo.ts";
+import { type State, shownNameOf } from "../../intercom/state.ts";
+import { buttonTarget, rulingBar } from "../../intercom/talk.ts";
+import { apart, bold, dim, green, inverse, keyLabel, longestOf, red, type Style, yellow } from "./style.ts";
+import type { Row } from "./tree.ts";
+import { badgeOf } from "./tree-view.ts";
+
+const ONE_ROW_WIDTH = 90;
+/** The quietest level that a meter shows, and the one from which it warns. */
+const FLOOR_DB = -60;
+const LOUD_DB = -6;
+
+export interface KeyHint {
+  readonly key: string;
+  readonly holds: boolean;
+}
+
+export function titleBar(state: State, rows: readonly Row[], width: number): string {
+  const own = rows.find(({ badges }) => badges.includes("you"));
+  const channel = rows.find(({ kind, isLit }) => kind === "channel" && isLit);
+  const linked = !state.solo && trunkIn(state.group.roster, state.channel) ? " + Mumble" : "";
+  const name = bold(printable(own?.name ?? state.name));
+  const place = channel ? ` in ${bold(printable(channel.spelt))}${linked}` : "";
+  const badges = (own?.badges ?? []).filter((badge) => badge !== "you" && badge !== "mixer").map(badgeOf);
+  const rest = [`${name}${place}`, ...badges].join(" ");
+  const hint = dim("F1 help");
+  if (visibleWidth(` ${rest} ${hint} `) <= width) return apart(` ${rest}`, `${hint} `, width);
+  return apart(` ${name}${place}`, badges.join(" "), width);
+}
+
+function serverConnection(state: State, now: number): [Style, ...string[]] {
+  const { offer, server, retry } = state.mumble;
+  const host = offer?.server.split("/")[0];
+  if (server && isOnServer(state)) {
+    const way = server.transport.toUpperCase();
+    return [green, `connected to ${host} (${way})`, `connected (${way})`, "connected"];
+  }
+  if (!retry && offer?.status !== "connecting") return [red, "disconnected: /reconnect", "disconnected"];
+  if (!retry) return [yellow, `connecting to ${host}`, "connecting"];
+  const attempt = retry.failures;
+  const seconds = Math.ceil((retry.at - now) / 1000);
+  const when = seconds > 0 ? `in ${seconds} s` : "now";
+  return [yellow, `reconnecting, try ${attempt} ${when}: /cancel`, `try ${attempt} ${when}: /cancel`, `retry ${when}`];
+}
+
+function groupConnection({ id, paired, group: { mixer, roster } }: State): [Style, ...string[]] {
+  const others = roster.members.filter((member) => member.id !== id).length;
+  const link = roster.members.find((member) => member.id === id)?.link;
+  if (!paired) return [red, "not paired"];
+  if (mixer === null) return [yellow, "looking for the group", "searching"];
+  if (others === 0) return [yellow, "alone, looking for others", "alone"];
+  const count = `${others + 1} stations`;
+  return [
+    link === "poor" ? yellow : green,
+    `connected, ${count}${link ? `, ${link} link` : ""}`,
+    `connected, ${count}`,
+    "connected",
+  ];
+}
+
+function talkForms(state: State, { key, holds }: KeyHint): string[] {
+  const { press, preferences, buttonMode } = state;
+  if (press) {
+    const whom = press.target && ` to ${printable(shownNameOf(state, press.target, state.callee?.name))}`;
+    const forms = isTest(press) ? ["MIC TEST"] : [`ON AIR${whom ?? ""}`];
+    return forms.map((form) => red(inverse(bold(` ${form} `))));
+  }
+  if (preferences.muted) return [yellow("Muted: /mute"), yellow("Muted")];
+  if (state.solo ? soloSpeechBar(state) : rulingBar(state)) return [yellow("Cannot talk")];
+  const label = keyLabel(key);
+  const target = buttonTarget(state);
+  const verb = target ? `call ${printable(shownNameOf(state, target.id, target.name))}` : "talk";
+  if (buttonMode === "voice") return [`Speak, or ${label}, to ${verb}`, `Speak to ${verb}`];
+  return [`${holds ? "Hold" : "Press"} ${label} to ${verb}`, `${label}: ${verb}`];
+}
+
+function meter(level: number, cells: number): string {
+  const decibels = 20 * Math.log10(level);
+  const lit = Math.max(0, Math.min(cells, Math.ceil(cells * (1 - decibels / FLOOR_DB))));
+  return (decibels >= LOUD_DB ? red : green)("█".repeat(lit)) + dim("░".repeat(cells - lit));
+}
+
+function levels({ level, outputLevel, gainDb, volume }: State, cells: number): string {
+  const gain = `${gainDb < 0 ? "" : "+"}${gainDb} dB`.padEnd(6);
+  const input = meter(level * 10 ** (gainDb / 20), cells);
+  return `${dim("in")} ${input} ${gain} ${dim("out")} ${meter(outputLevel, cells)} ${`${volume}%`.padEnd(4)}`;
+}
+
+/** Whether the microphone is open comes first, and is the last to be cut. */
+function talkAndConnection(state: State, hint: KeyHint, now: number, width: number): string {
+  const [style, ...texts] = state.solo ? serverConnection(state, now) : groupConnection(state);
+  const talks = talkForms(state, hint);
+  const shortest = visibleWidth(texts[texts.length - 1]);
+  const pairs = texts.flatMap((text) => talks.map((talk) => `${talk} ${dim("│")} ${style(text)}`));
+  const tight = `${longestOf(talks, Math.max(width / 2, width - shortest - 3))} ${dim("│")} ${style(texts[texts.length - 1])}`;
+  return longestOf([...pairs, tight], width);
+}
+
+export function statusBar(state: State, hint: KeyHint, now: number, width: number): string[] {
+  const meters = [8, 6, 4, 2].map((cells) => levels(state, cells));
+  if (width < ONE_ROW_WIDTH)
+    return [` ${talkAndConnection(state, hint, now, width - 1)}`, ` ${longestOf(meters, width - 1)}`];
+  const room = width - visibleWidth(meters[0]) - 2;
+  return [apart(` ${talkAndConnection(state, hint, now, room)}`, meters[0], width)];
+}

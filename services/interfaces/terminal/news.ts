@@ -1,0 +1,59 @@
+// How the terminal's log words events. Who speaks is shown in the tree, and would only flood the log.
+import { inFours, inHalves, sentence } from "../../common/text.ts";
+import { NEWS } from "../../intercom/event-log.ts";
+import { type Switch, type Wording, word } from "../../intercom/event-types.ts";
+import { eventsBetween } from "../../intercom/events.ts";
+import { type State, shownNameOf } from "../../intercom/state.ts";
+import { event, type Line, warning } from "./transcript.ts";
+
+const SWITCHES: Record<Switch, readonly [on: string, off: string]> = {
+  muted: ["is muted", "is no longer muted"],
+  selfMuted: ["is muted", "is no longer muted"],
+  deafened: ["is deafened", "is no longer deafened"],
+  silenced: ["was silenced by the server", "is no longer silenced"],
+  recording: ["is recording", "stopped recording"],
+};
+
+/** The page's log, less what the terminal shows in another way. A solo station is a group of one, and gets none. */
+const OF_GROUP: Wording<string> = {
+  ...NEWS,
+  ...{ heard: undefined, "microphone-opened": undefined, problem: undefined },
+  host: ({ id }, state) => `${shownNameOf(state, id)} is the host of ${state.channel}`,
+  restricted: ({ now, before }, { channel }) => now.kicked && !before.kicked && `/join ${channel} enters it again`,
+};
+
+const LINES: Wording<Line> = {
+  "server-entered": ({ path, welcome }, { mumble }) => [
+    event(`Connected to ${mumble.offer?.server.split("/")[0]}, in ${path}`),
+    ...(welcome ? [event(`The server says: ${welcome}`)] : []),
+  ],
+  "server-moved": ({ path }) => event(`You are in ${path}`),
+  "user-joined": ({ name }) => event(`${name} joined`),
+  "user-left": ({ name, to }) => event(`${name} ${to === undefined ? "left the server" : `moved to ${to}`}`),
+  switched: ({ name, what, on }) => event(`${name} ${SWITCHES[what][on ? 0 : 1]}`),
+  missed: () => event("Speech was kept for you: /replay plays it"),
+  problem: ({ problem }) => warning(sentence(problem)),
+  untrusted: ({ fingerprint }, { solo }) =>
+    solo && warning(`The server's fingerprint is ${inFours(fingerprint)}. If its owner confirms that, type /trust`),
+  invited: ({ partner: { name, code } }) =>
+    warning(`${name} invites you to its group. If it shows ${inHalves(code)} too, type /accept`),
+  "claim-code": ({ code }) =>
+    warning(`A browser asks to own this station's page. If it is yours, give it the code ${inHalves(code)}`),
+  notice({ notice: { kind, detail } }, state): Line | null {
+    const { caller } = state;
+    if (kind === "unheard") return warning(`Nobody heard that: ${detail}`);
+    if (kind === "refused") return warning(`The microphone is closed: ${detail}`);
+    if (kind === "limit") return warning("The microphone was closed at the talk limit");
+    return kind === "call" && caller
+      ? event(`${shownNameOf(state, caller.id, caller.name)} called you privately`)
+      : null;
+  },
+  text: ({ line: { id, name, text, remote } }, state) => ({
+    ...{ kind: "chat", text, own: id === state.id },
+    name: remote && !state.solo ? `${name} on Mumble` : name,
+  }),
+};
+
+export function linesFor(state: State, previous: State, events = eventsBetween(state, previous)): Line[] {
+  return [...word(state.solo ? {} : OF_GROUP, events, state).map(event), ...word(LINES, events, state)];
+}

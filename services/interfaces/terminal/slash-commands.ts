@@ -1,0 +1,215 @@
+import * as v from "valibot";
+import { flag } from "../../common/route.ts";
+import { fold, quote, sentence, truthOf } from "../../common/text.ts";
+import { type CommandName, entryOf, offeredTo } from "../../intercom/catalogue.ts";
+import type { Command } from "../../intercom/commands.ts";
+import type { Intercom } from "../../intercom/intercom.ts";
+import { commandFromText } from "../../intercom/spelling.ts";
+import { MAX_GAIN_DB, type State, shownNameOf } from "../../intercom/state.ts";
+import type { RulingKind } from "../../protocol/schemas.ts";
+import { event, type Line, warning } from "./transcript.ts";
+import type { Row } from "./tree.ts";
+
+/** What only the program around the station can do. Each resolves with what to tell the person. */
+export interface Controls {
+  reload(): Promise<Line[]>;
+  reconnect(): Promise<Line[]>;
+  trust(): Promise<Line[]>;
+  setTone(on: boolean | undefined): Promise<Line[]>;
+  quit(): void;
+}
+
+export interface Context {
+  readonly intercom: Intercom;
+  readonly controls: Controls;
+  rows(): readonly Row[];
+  help(): Line[];
+}
+
+export interface SlashCommand {
+  /** Its arguments, such as `PEER` or `[on|off]`. One in brackets may be left out. */
+  readonly takes?: string;
+  /** Its line in the help. An alias has none. */
+  readonly help?: string;
+  run(context: Context, argument: string): Promise<Line[]> | Line[];
+}
+
+/** `done` words a success that would not show by itself. */
+export async function send(
+  { intercom }: Context,
+  command: Command,
+  done?: (state: State) => string | null,
+): Promise<Line[]> {
+  const refusal = await intercom.send(command, "terminal");
+  const text = refusal ? null : done?.(intercom.state);
+  return refusal ? [warning(`Not done: ${refusal.message}`)] : text ? [event(text)] : [];
+}
+
+function toggle(help: string, run: (context: Context, on: boolean | undefined) => Promise<Line[]>): SlashCommand {
+  return {
+    takes: "[on|off]",
+    help,
+    run: (context, argument) =>
+      argument === "" || truthOf(argument) !== undefined
+        ? run(context, truthOf(argument))
+        : [warning(`Not done: that takes on or off, not ${quote(argument)}`)],
+  };
+}
+
+function dial(help: string, [min, max]: [number, number], command: (value: number) => Command): SlashCommand {
+  return {
+    takes: "NUMBER",
+    help: `${help}, from ${min} to ${max}`,
+    run: (context, argument) =>
+      /^[+-]?\d+$/.test(argument) && Number(argument) >= min && Number(argument) <= max
+        ? send(context, command(Number(argument) + 0))
+        : [warning(`Not done: that takes a whole number from ${min} to ${max}, not ${quote(argument)}`)],
+  };
+}
+
+/** The peer's name in its own spelling, whatever letter case or id was typed. */
+function nameIn({ rows }: Context, peer: string): string {
+  const people = rows().filter(({ kind }) => kind === "person");
+  const [byId, byName] = (["id", "name"] as const).map((key) => people.find((row) => fold(row[key]) === fold(peer)));
+  return (byId ?? byName)?.name ?? peer;
+}
+
+/** Success is confirmed only on a Mumble server. In a group, the ruling shows in the log as an event. */
+function ruling(help: string, kind: RulingKind, active: boolean, done: string): SlashCommand {
+  return {
+    takes: "PEER",
+    help,
+    run(context, peer): Promise<Line[]> {
+      const told = `You ${done} ${nameIn(context, peer)}`;
+      return send(context, { type: "moderate", kind, peer, active }, ({ solo }) => (solo ? told : null));
+    },
+  };
+}
+
+function block(help: string, blocked: boolean): SlashCommand {
+  const done = (peer: string): string => (blocked ? `You no longer hear or read ${peer}` : `You hear ${peer} again`);
+  return {
+    takes: "PEER",
+    help,
+    run: (context, peer) => send(context, { type: "block", peer, blocked }, () => done(nameIn(context, peer))),
+  };
+}
+
+/** Ends an open talk first, since that would keep its old target while the screen showed the new one. */
+export function call(context: Context, peer: string | null): Promise<Line[]> {
+  void context.intercom.send({ type: "release" }, "terminal");
+  return send(context, { type: "talk-to", peer }, (state) => {
+    const whom = state.callee && shownNameOf(state, state.callee.id, state.callee.name);
+    return whom ? `You now talk to ${whom} alone; /call goes back to the channel` : "You now talk to the channel";
+  });
+}
+
+function answer(help: string, confirmed: boolean): SlashCommand {
+  return {
+    help,
+    run(context): Promise<Line[]> | Line[] {
+      const code = context.intercom.state.membership.invitation?.code;
+      if (code === undefined)
+        return [warning("Not done: no station invites you; choose Add a station on one of the group")];
+      const done = confirmed ? "Accepted. Approve it on the other station too" : "Declined";
+      return send(context, { type: "confirm", code, confirmed }, () => done);
+    },
+  };
+}
+
+async function mute(context: Context, on: boolean | undefined): Promise<Line[]> {
+  const muted = on ?? !context.intercom.state.preferences.muted;
+  const lines = await send(context, { type: "mute", muted });
+  const isSilenced = context.rows().some(({ badges }) => badges.includes("you") && badges.includes("silenced"));
+  return !muted && isSilenced ? [warning("You are still silenced, so nobody hears you")] : lines;
+}
+
+function quit({ controls }: Context): Line[] {
+  controls.quit();
+  return [];
+}
+
+/** The catalogue's command under its own name, with its fields as arguments. */
+function derived(name: CommandName): SlashCommand {
+  const { summary, fields, isOn } = entryOf(name);
+  const run = async (context: Context, argument: string): Promise<Line[]> => {
+    const command = commandFromText(name, argument);
+    if (typeof command === "string") return [warning(`Not done: ${command}`)];
+    const told = sentence(name.replaceAll("-", " "));
+    return send(context, command, (state) => (isOn ? `${told} is ${isOn(state) ? "on" : "off"}` : "Done"));
+  };
+  if (isOn) return toggle(summary, (context, on) => run(context, `${on ?? !isOn(context.intercom.state)}`));
+  const takes = Object.entries(fields).map(([key, schema]) => {
+    const word = schema === flag ? "on|off" : key.toUpperCase();
+    return v.is(schema, undefined) || v.is(schema, null) ? `[${word}]` : word;
+  });
+  return { takes: takes.join(" "), help: summary, run };
+}
+
+/** These have a key, or a slash command that is written out below. A line with no slash is `write`. */
+const OWN_SPELLINGS: readonly CommandName[] = [
+  ...(["press", "release", "write", "join", "talk-to", "mute", "deafen", "block", "moderate"] as const),
+  ...(["gain", "volume", "replay", "connect", "confirm"] as const),
+];
+
+export const SLASH_COMMANDS: Readonly<Record<string, SlashCommand>> = {
+  join: {
+    takes: "CHANNEL",
+    help: "Go to a channel",
+    run: (context, channel) => send(context, { type: "join", channel }),
+  },
+  call: {
+    takes: "[PEER]",
+    help: "Talk to one peer, or to all again",
+    run: (context, peer) => call(context, peer || null),
+  },
+  mute: toggle("Keep your microphone closed", mute),
+  deafen: toggle("Hear nobody", (context, on) =>
+    send(context, { type: "deafen", deafened: on ?? !context.intercom.state.preferences.deafened }),
+  ),
+  block: block("Stop hearing a peer", true),
+  unblock: block("Hear them again", false),
+  kick: ruling("Throw a peer out", "kick", true, "kicked"),
+  ban: ruling("Keep a peer out", "ban", true, "banned"),
+  unban: ruling("Lift a group's ban", "ban", false, "unbanned"),
+  forcemute: ruling("Silence a peer for all", "silence", true, "silenced"),
+  forceunmute: ruling("Let them speak again", "silence", false, "unsilenced"),
+  gain: dial("Your voice in dB", [-MAX_GAIN_DB, MAX_GAIN_DB], (gainDb) => ({ type: "gain", gainDb })),
+  volume: dial("The speaker", [0, 100], (volume) => ({ type: "volume", volume })),
+  tone: toggle("A test tone for a microphone", ({ controls }, on) => controls.setTone(on)),
+  replay: { help: "Play what you missed", run: (context) => send(context, { type: "replay", playing: true }) },
+  ...Object.fromEntries(offeredTo("terminal", OWN_SPELLINGS).map((name) => [name, derived(name)])),
+  reload: { help: "Read the settings again", run: ({ controls }) => controls.reload() },
+  reconnect: { help: "Connect afresh", run: ({ controls }) => controls.reconnect() },
+  cancel: {
+    help: "Hang up on the server, or stop trying",
+    run: (context) => send(context, { type: "connect", wanted: false }, () => "Disconnected. /reconnect calls again"),
+  },
+  trust: { help: "Trust the server's certificate", run: ({ controls }) => controls.trust() },
+  accept: answer("Join the group that invites you", true),
+  decline: answer("Turn it down", false),
+  help: { help: "This list", run: ({ help }) => help() },
+  quit: { help: "Also /q and /leave", run: quit },
+  q: { run: quit },
+  leave: { run: quit },
+};
+
+export function splitCommand(line: string): [name: string, command: SlashCommand | undefined, argument: string] {
+  const [, typed = "", argument = ""] = /^\/(\S*)\s*(.*)$/s.exec(line) ?? [];
+  const name = typed.toLowerCase();
+  return [name, Object.hasOwn(SLASH_COMMANDS, name) ? SLASH_COMMANDS[name] : undefined, argument];
+}
+
+/** A line is a message unless it starts with one slash. */
+export async function obey(context: Context, line: string): Promise<Line[]> {
+  if (!/^\/(?!\/)/.test(line)) {
+    const refusal = await context.intercom.send({ type: "write", text: line.replace(/^\//, "") }, "terminal");
+    return refusal ? [warning(`Not sent: ${refusal.message}. The up arrow brings it back`)] : [];
+  }
+  const [name, command, argument] = splitCommand(line);
+  if (!command)
+    return [warning(`There is no command ${quote(`/${name}`)}. /help lists them; // starts a message with a slash`)];
+  const { takes = "" } = command;
+  const isWrong = argument === "" ? /^\w/.test(takes) : takes === "";
+  return isWrong ? [warning(`Usage: /${name} ${takes}`)] : command.run(context, argument);
+}

@@ -1,0 +1,190 @@
+// The shapes of the API's answers, for its OpenAPI document. The compiler holds them to what the routes return.
+import * as v from "valibot";
+import { CAUSES } from "../../common/connection.ts";
+import { Ended, Partner } from "../../engine/pairing/exchange.ts";
+import type { LoggedEvent } from "../../intercom/event-log.ts";
+import { LINK_STATES, nameOf, type State } from "../../intercom/state.ts";
+import type { Status } from "../../intercom/status.ts";
+import { LinkGrade, Trunk } from "../../protocol/schemas.ts";
+
+const text = v.string();
+const flag = v.boolean();
+const number = v.number();
+const maybeText = v.nullable(text);
+const texts = v.pipe(v.array(text), v.readonly());
+const Named = v.object({ id: text, name: text });
+const Dropouts = v.object({ input: number, output: number });
+
+const participant = {
+  ...Named.entries,
+  channel: text,
+  talking: flag,
+  muted: flag,
+  deafened: flag,
+  doNotDisturb: flag,
+  host: flag,
+  kicked: flag,
+  banned: flag,
+  silenced: flag,
+  link: v.nullable(LinkGrade),
+};
+
+export const StatusAnswer: v.GenericSchema<unknown, Status> = v.object({
+  ...participant,
+  volume: number,
+  target: maybeText,
+  buttonTarget: maybeText,
+  level: number,
+  missed: number,
+  relay: v.picklist(["absent", "off", "on"]),
+  dropouts: Dropouts,
+  paired: flag,
+  mixer: maybeText,
+  standby: maybeText,
+  peers: v.array(v.object({ ...participant, blocked: flag, browser: flag })),
+  hearing: v.array(v.object({ id: text, private: flag })),
+  blocked: texts,
+  bans: v.array(Named),
+  localName: maybeText,
+  problems: texts,
+  mqtt: v.picklist(LINK_STATES),
+  mumble: v.picklist(LINK_STATES),
+  trunk: v.nullable(
+    v.object({
+      ...{ holder: text, server: text, status: Trunk.entries.status, fault: maybeText, heard: flag },
+      users: v.array(v.object({ ...Named.entries, talking: flag, blocked: flag, silenced: flag })),
+    }),
+  ),
+});
+
+export const GroupAnswer = v.object({
+  paired: flag,
+  shutOut: flag,
+  /** The other stations of the group. */
+  stations: v.array(v.object({ ...Named.entries, online: flag })),
+  open: flag,
+  waiting: v.pipe(v.array(Partner), v.readonly()),
+  invitation: v.nullable(Partner),
+  ended: v.nullable(Ended),
+});
+export type GroupAnswer = v.InferOutput<typeof GroupAnswer>;
+
+export function groupAnswerOf({ id: self, paired, membership, group: { roster } }: State): GroupAnswer {
+  const { shutOut, open, waiting, invitation, ended, members } = membership;
+  const stations = members
+    .filter(({ id }) => id !== self)
+    .map(({ id, name }) => ({ id, name, online: roster.members.some((member) => member.id === id) }));
+  return { paired, shutOut, stations, open, waiting, invitation, ended };
+}
+
+export const BrokerAnswer = v.object({
+  status: v.picklist(LINK_STATES),
+  address: maybeText,
+  fault: maybeText,
+  /** The station whose broker the group has. */
+  sharedBy: v.nullable(Named),
+  /** Whether this station uses that one. */
+  borrowed: flag,
+});
+export type BrokerAnswer = v.InferOutput<typeof BrokerAnswer>;
+
+export function brokerAnswerOf(state: State): BrokerAnswer {
+  const id = state.broker.sharedBy;
+  const former = state.membership.members.find((member) => member.id === id)?.name ?? "a former station";
+  return { ...state.broker, sharedBy: id === null ? null : { id, name: nameOf(state, id, former) } };
+}
+
+/** `address` is null if the station `by` has taken the broker back. */
+export const OfferedBroker = v.object({ offer: v.nullable(v.object({ digest: text, address: maybeText, by: text })) });
+export type OfferedBroker = v.InferOutput<typeof OfferedBroker>;
+
+export const BrokersAnswer = v.object({ brokers: v.array(v.object({ name: text, url: text, guessed: flag })) });
+
+export const TrialAnswer = v.object({ works: flag, cause: v.nullable(v.picklist(CAUSES)), message: text });
+export type TrialAnswer = v.InferOutput<typeof TrialAnswer>;
+
+export const EventsAnswer: v.GenericSchema<unknown, { events: LoggedEvent[] }> = v.object({
+  events: v.array(v.object({ serial: number, ageMs: number, text })),
+});
+
+export const ChatAnswer: v.GenericSchema<unknown, { lines: State["chat"] }> = v.object({
+  lines: v.array(v.object({ serial: number, ...Named.entries, text, remote: flag })),
+});
+
+export const LogsAnswer = v.object({ entries: v.array(v.looseObject({ time: text, level: text, message: text })) });
+
+export const ConfigAnswer = v.record(text, v.unknown(), "must be an object");
+
+/** Settings to change. A record would take a list too, and would pass over some keys in silence. */
+export const Changes = v.custom<Record<string, unknown>>(
+  (body) => typeof body === "object" && body !== null && !Array.isArray(body),
+  "must be an object",
+);
+
+const Value = v.union([text, number, flag, texts]);
+export const Field = v.object({
+  key: text,
+  help: text,
+  accepts: text,
+  /** The kind of form control, or the list of choices. */
+  control: v.union([v.picklist(["text", "number", "switch", "list", "lines", "secret"]), texts]),
+  value: Value,
+  default: Value,
+  restarts: maybeText,
+  /** Why the API cannot change it. */
+  locked: maybeText,
+  warning: maybeText,
+});
+export type Field = v.InferOutput<typeof Field>;
+export const FormAnswer = v.object({ fields: v.array(Field) });
+
+export const Diagnostics = v.object({
+  ...Named.entries,
+  version: text,
+  runtime: text,
+  board: text,
+  machine: text,
+  codec: text,
+  /** What the station takes the date and time to be, in its time zone. */
+  clock: text,
+  uptimeS: number,
+  memoryBytes: number,
+  processorS: number,
+  urls: texts,
+  voicePort: number,
+  link: v.nullable(v.object({ loss: number, roundTripMs: number })),
+  dropouts: Dropouts,
+  droppedPackets: number,
+  problems: texts,
+});
+export type Diagnostics = v.InferOutput<typeof Diagnostics>;
+
+export { Done } from "../../common/route.ts";
+
+/** What anyone may know before signing in. */
+export const Greeting = v.object({
+  name: text,
+  claimed: flag,
+  signedIn: flag,
+  /** Not null for a browser that has opened an invitation's link. That does not count as `signedIn`. */
+  invitation: v.nullable(v.picklist(["valid", "ended"])),
+  /** Whether the password opened this session, so that it can give orders to other stations. */
+  hasAuthority: flag,
+  /** Whether it is in a group. */
+  paired: flag,
+  /** Whether it has a button and a screen. */
+  hasPanel: flag,
+  /** Whether it can reboot its machine, and perhaps choose its Wi-Fi and update it. */
+  installed: flag,
+  /** Whether this visitor is on its set-up hotspot. */
+  byHotspot: flag,
+  localName: text,
+  https: v.nullable(v.object({ port: number, fingerprint: text })),
+});
+export type Greeting = v.InferOutput<typeof Greeting>;
+
+export const InvitationAnswer = v.pick(GroupAnswer, ["invitation", "ended"]);
+export type InvitationAnswer = v.InferOutput<typeof InvitationAnswer>;
+
+export const TicketAnswer = v.object({ ticket: text, byButton: flag, proven: flag });
+export type TicketAnswer = v.InferOutput<typeof TicketAnswer>;

@@ -1,0 +1,103 @@
+import { Alarm } from "../../../hal/clock.ts";
+import type { Intercom } from "../../intercom/intercom.ts";
+import { channelsOf, type State } from "../../intercom/state.ts";
+import { statusOf } from "../../intercom/status.ts";
+import { brokerAnswerOf, groupAnswerOf } from "./answers.ts";
+import type { Host } from "./host.ts";
+import type { GuestView, PersonalView, ToPage } from "./live-messages.ts";
+
+/** Changes that come closer together than this are sent as one. */
+const GATHER_MS = 40;
+
+export type Shown = Pick<Host, "intercom" | "panel" | "events" | "clock">;
+
+/** The invited person whose page this is. */
+export interface Personal {
+  view(): PersonalView;
+  /** Tells of each change that may concern them. Returns the function that stops it. */
+  watch(watcher: () => void): () => void;
+}
+
+function guestViewOf(state: State, isPerson: boolean): GuestView {
+  if (!isPerson) return { status: statusOf(state), notice: state.notice };
+  const { id, name, channel, talking, hearing, banned, kicked, silenced, peers, trunk } = statusOf(state);
+  const status = {
+    ...{ id, name, channel, talking, hearing, banned, kicked, silenced },
+    peers: peers.map(({ id, name, channel, talking, browser }) => ({ id, name, channel, talking, browser })),
+    trunk: trunk && { users: trunk.users.map(({ id, name }) => ({ id, name })) },
+  };
+  return { status, notice: state.notice };
+}
+
+/** Keeps one page up to date, sending only the parts that changed. */
+export class Feed {
+  private readonly sent = new Map<ToPage["type"], string>();
+  private readonly gather: Alarm;
+  private readonly unwatch: (() => void)[];
+  private eventsSent = -1;
+  private chatSent: unknown = null;
+  private guest: { readonly intercom: Intercom; readonly unwatch: () => void } | null = null;
+
+  constructor(
+    private readonly shown: Shown & { readonly personal?: Personal },
+    private readonly send: (text: string) => void,
+  ) {
+    this.gather = new Alarm(shown.clock, () => this.flush());
+    this.unwatch = [shown.intercom.watch(this.touch), (shown.personal ?? shown.panel).watch(this.touch)];
+    this.flush();
+  }
+
+  /** Also sends the state of the page's own guest. Null stops that. */
+  follow(intercom: Intercom | null): void {
+    this.guest?.unwatch();
+    this.guest = intercom && { intercom, unwatch: intercom.watch(this.touch) };
+    this.flush();
+  }
+
+  stop(): void {
+    for (const unwatch of this.unwatch) unwatch();
+    this.guest?.unwatch();
+    this.gather.clear();
+  }
+
+  private readonly touch = (): void => {
+    if (!this.gather.isSet) this.gather.set(GATHER_MS);
+  };
+
+  private flush(): void {
+    const { intercom, personal } = this.shown;
+    const guest = this.guest?.intercom.state;
+    if (personal) this.offer({ type: "personal", personal: personal.view() });
+    else this.offerStation();
+    this.offer({ type: "guest", guest: guest ? guestViewOf(guest, personal !== undefined) : null });
+    // A person reads what their own guest receives, and so nothing from a channel that they are kept out of.
+    const chat = personal ? guest?.chat : intercom.state.chat;
+    if (chat !== this.chatSent) this.offer({ type: "chat", lines: chat ?? [] });
+    this.chatSent = chat;
+  }
+
+  private offerStation(): void {
+    const { intercom, panel, events } = this.shown;
+    const { state } = intercom;
+    const channels = channelsOf(state, panel.options.channels);
+    this.offer({
+      type: "view",
+      view: {
+        status: statusOf(state),
+        group: groupAnswerOf(state),
+        link: state.link,
+        broker: brokerAnswerOf(state),
+        channels,
+      },
+    });
+    this.offer({ type: "screen", screen: panel.remotePicture.bytes.toBase64() });
+    if (events.serial !== this.eventsSent) this.offer({ type: "events", events: events.list() });
+    this.eventsSent = events.serial;
+  }
+
+  private offer(message: ToPage): void {
+    const text = JSON.stringify(message);
+    if (text !== this.sent.get(message.type)) this.send(text);
+    this.sent.set(message.type, text);
+  }
+}

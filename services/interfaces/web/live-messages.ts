@@ -1,0 +1,80 @@
+// What a page and its station say to each other over the WebSocket. Binary messages are 48 kHz mono s16le.
+import * as v from "valibot";
+import { text } from "../../common/route.ts";
+import { MAX_NAME_LENGTH } from "../../common/text.ts";
+import type { LinkFigures } from "../../engine/group/link-quality.ts";
+import type { LoggedEvent } from "../../intercom/event-log.ts";
+import type { Named } from "../../intercom/namesakes.ts";
+import type { ChatEntry, Notice } from "../../intercom/state.ts";
+import type { PeerStatus, Status } from "../../intercom/status.ts";
+import type { BrokerAnswer, GroupAnswer } from "./answers.ts";
+import { KnobBody } from "./routes/intercom.ts";
+
+export const FromPage = v.variant("type", [
+  /** The station's own button, its microphone for the meter, or the browser's microphone. */
+  v.strictObject({ type: v.literal("hold"), what: v.picklist(["button", "meter", "talk"]), target: v.nullish(text) }),
+  v.strictObject({ type: v.literal("release") }),
+  v.strictObject({ type: v.literal("alive") }),
+  v.strictObject({ type: v.literal("knob"), knob: KnobBody }),
+  v.strictObject({
+    type: v.literal("join"),
+    name: v.pipe(text, v.maxLength(4 * MAX_NAME_LENGTH, "is too long")),
+    channel: v.optional(text),
+  }),
+  v.strictObject({ type: v.literal("channel"), channel: text }),
+  /** As the browser's own guest. It is answered by `written`, with the same `serial`. */
+  v.strictObject({ type: v.literal("write"), text, serial: v.number("must be a number") }),
+  v.strictObject({ type: v.literal("leave") }),
+]);
+export type FromPage = v.InferOutput<typeof FromPage>;
+export type Held = Extract<FromPage, { type: "hold" }>["what"];
+
+export interface View {
+  readonly status: Status;
+  readonly group: GroupAnswer;
+  readonly link: LinkFigures | null;
+  readonly broker: BrokerAnswer;
+  /** The channels to offer. */
+  readonly channels: readonly string[];
+}
+
+/** All that an invited person's page is told about the house. */
+export interface PersonalView {
+  readonly name: string;
+  readonly station: string;
+  readonly paired: boolean;
+  readonly channels: readonly string[];
+  /** Those that this browser can open. */
+  readonly doors: readonly Named[];
+  /** The others that this browser can get a pass for. */
+  readonly stations: readonly Named[];
+  /** For a browser that came with a pass: the station at which its link was opened. */
+  readonly home: { readonly name: string; readonly url: string } | null;
+}
+
+/** What a browser needs to talk. An invited person gets only this, and any other page the whole `Status`. */
+export interface GuestStatus
+  extends Pick<Status, "id" | "name" | "channel" | "talking" | "hearing" | "banned" | "kicked" | "silenced"> {
+  readonly peers: readonly Pick<PeerStatus, "id" | "name" | "channel" | "talking" | "browser">[];
+  readonly trunk: { readonly users: readonly Named[] } | null;
+}
+
+export interface GuestView {
+  readonly status: GuestStatus;
+  readonly notice: Notice | null;
+}
+
+export type ToPage =
+  | { readonly type: "view"; readonly view: View }
+  /** Takes the place of `view` for an invited person, who gets neither `screen` nor `events`. */
+  | { readonly type: "personal"; readonly personal: PersonalView }
+  | { readonly type: "written"; readonly serial: number; readonly error: string | null }
+  /** The display's memory in base64: 8 rows of 128 bytes, each a column of 8 pixels with the top one in bit 0. */
+  | { readonly type: "screen"; readonly screen: string }
+  | { readonly type: "events"; readonly events: readonly LoggedEvent[] }
+  | { readonly type: "chat"; readonly lines: readonly ChatEntry[] }
+  | { readonly type: "guest"; readonly guest: GuestView | null }
+  /** The station ended the page's press, as at the talk limit. */
+  | { readonly type: "released" }
+  | { readonly type: "error"; readonly error: string }
+  | { readonly type: "alive" };

@@ -1,0 +1,78 @@
+import type { VNode } from "preact";
+import { useEffect, useRef } from "preact/hooks";
+import { HEIGHT, Picture, WIDTH } from "../../../../../hal/display/picture.ts";
+import { labelOf } from "../../../../intercom/namesakes.ts";
+import type { Status } from "../../../../intercom/status.ts";
+import type { GuestStatus } from "../../live-messages.ts";
+import type { Line } from "../line.ts";
+import { HoldButton } from "./hold-button.tsx";
+import { Icon } from "./icons.tsx";
+
+const LIT = [214, 240, 255, 255];
+
+function paint(canvas: HTMLCanvasElement, screen: string): void {
+  const picture = new Picture();
+  const image = new ImageData(WIDTH, HEIGHT);
+  picture.bytes.set(Uint8Array.from(atob(screen), (character) => character.charCodeAt(0)));
+  for (let at = 0; at < WIDTH * HEIGHT; at++) {
+    if (picture.isLit(at % WIDTH, Math.floor(at / WIDTH))) image.data.set(LIT, 4 * at);
+  }
+  canvas.getContext("2d")?.putImageData(image, 0, 0);
+}
+
+export function speakersOf(status: GuestStatus): string {
+  const { hearing, peers, trunk } = status;
+  const stations = peers.map((peer) => ({ id: peer.id, name: labelOf(peer, [status, ...peers]) }));
+  const known = [...stations, ...(trunk?.users ?? []).map(({ id, name }) => ({ id, name: `${name} (Mumble)` }))];
+  return hearing.map(({ id }) => known.find((each) => each.id === id)?.name ?? "Someone").join(" and ");
+}
+
+export function audienceOf({ channel, trunk }: GuestStatus): string {
+  return trunk ? `${channel} and on Mumble` : channel;
+}
+
+function describe(status: Status): string {
+  if (status.talking) return "on air";
+  return status.hearing.length > 0 ? `${speakersOf(status)} is speaking` : `${status.channel}, volume ${status.volume}`;
+}
+
+interface Props {
+  readonly line: Line;
+  readonly status: Status;
+  readonly buttonText: string;
+  press(): void;
+}
+
+/** The station's display, on-air light, knob and button. */
+export function FrontPanel({ line, status, buttonText, press }: Props): VNode {
+  const canvas = useRef<HTMLCanvasElement>(null);
+  useEffect(() => {
+    if (canvas.current) paint(canvas.current, line.screen);
+  }, [line.screen]);
+  const knob = (label: string, action: { turn?: number; click?: true; hold?: true }, face: VNode | string): VNode => (
+    <button type="button" aria-label={label} title={label} onClick={() => line.send({ type: "knob", knob: action })}>
+      {face}
+    </button>
+  );
+  return (
+    <div class="front-panel">
+      <canvas
+        ref={canvas}
+        width={WIDTH}
+        height={HEIGHT}
+        role="img"
+        aria-label={`${status.name}'s display: ${describe(status)}`}
+      />
+      <div class="knob">
+        {knob("Turn the knob left", { turn: -1 }, <Icon name="left" />)}
+        {knob("Click the knob", { click: true }, "Click")}
+        {knob("Turn the knob right", { turn: 1 }, <Icon name="right" />)}
+        {knob("Back: hold the knob", { hold: true }, "Back")}
+      </div>
+      <HoldButton class="wide" held={line.held === "button"} press={press} release={() => line.release()}>
+        <span class={status.talking ? "lamp lit" : "lamp"} />
+        {buttonText}
+      </HoldButton>
+    </div>
+  );
+}

@@ -1,0 +1,32 @@
+import type { VNode } from "preact";
+
+const PATHS = {
+  home: "M4 11l8-7 8 7M6 10v10h4v-6h4v6h4V10",
+  talk: "M9 6a3 3 0 0 1 6 0v5a3 3 0 0 1-6 0zM6 11a6 6 0 0 0 12 0M12 17v4M9 21h6",
+  group:
+    "M9.5 5.5a2.5 2.5 0 1 0 5 0 2.5 2.5 0 1 0-5 0M3 18a2.5 2.5 0 1 0 5 0 2.5 2.5 0 1 0-5 0M16 18a2.5 2.5 0 1 0 5 0 2.5 2.5 0 1 0-5 0M11 8l-4 8M13 8l4 8M8 18h8",
+  link: "M9 3v5M15 3v5M6 8h12v3a6 6 0 0 1-12 0zM12 17v4",
+  globe: "M3 12a9 9 0 1 0 18 0 9 9 0 1 0-18 0h18M12 3c5 5 5 13 0 18-5-5-5-13 0-18",
+  piece: "M4 8h4a2.5 2.5 0 1 1 4 0h4v4a2.5 2.5 0 1 1 0 4v4H4z",
+  settings: "M4 7h9M17 7h3M15 4v6M4 17h3M11 17h9M9 14v6",
+  system: "M3 12h4l3-7 4 14 3-7h4",
+  speaker: "M4 10v4h3l5 4V6l-5 4zM16 9a4 4 0 0 1 0 6M18 6a8 8 0 0 1 0 12",
+  phone: "M8 3h8a1 1 0 0 1 1 1v16a1 1 0 0 1-1 1H8a1 1 0 0 1-1-1V4a1 1 0 0 1 1-1zM11 18h2",
+  more: "M5 12h1M11.5 12h1M18 12h1",
+  left: "M5 5v5h5M5 10a7.5 7.5 0 1 1 1 7",
+  right: "M19 5v5h-5M19 10a7.5 7.5 0 1 0-1 7",
+  next: "M9 6l6 6-6 6",
+  back: "M15 6l-6 6 6 6",
+  close: "M6 6l12 12M18 6L6 18",
+};
+
+export type IconName = keyof typeof PATHS;
+
+/** Hidden from screen readers, so the element around it must carry the label. */
+export function Icon({ name }: { name: IconName }): VNode {
+  return (
+    <svg class="icon" viewBox="0 0 24 24" aria-hidden="true">
+      <path d={PATHS[name]} />
+    </svg>
+  );
+}

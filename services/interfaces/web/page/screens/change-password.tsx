@@ -1,0 +1,39 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { api, recheckSession } from "../api.ts";
+import { Action, Form, TextField } from "../parts/controls.tsx";
+import { Dialog } from "../parts/layout.tsx";
+import { chosenPassword, NewPassword } from "../parts/new-password.tsx";
+import { toast } from "../parts/toasts.tsx";
+
+/** A button, and the dialog that it opens. */
+export function ChangePassword({ look, onChanged }: { look?: "primary"; onChanged?(): void }): VNode {
+  const [asking, setAsking] = useState(false);
+  async function change(values: Record<string, string>): Promise<void> {
+    await api("PUT", "/password", { password: values.password, newPassword: chosenPassword(values) });
+    // Changing the password briefly ended the session, and the page may have switched to the sign-in screen.
+    recheckSession();
+    toast("The password is changed");
+    setAsking(false);
+    onChanged?.();
+  }
+  return (
+    <>
+      <Action look={look} run={() => setAsking(true)}>
+        Change the password
+      </Action>
+      {asking && (
+        <Dialog title="Change the password" onClose={() => setAsking(false)}>
+          <p>
+            It changes for the whole house: at every station that has this password. One that is off follows when it is
+            back. Every other browser is signed out.
+          </p>
+          <Form submit="Change it" run={change}>
+            <TextField label="Present password" name="password" type="password" autoComplete="current-password" />
+            <NewPassword label="New password" />
+          </Form>
+        </Dialog>
+      )}
+    </>
+  );
+}

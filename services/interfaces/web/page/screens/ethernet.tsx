@@ -1,0 +1,37 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { EthernetChoice } from "../../../../system/wifi/ipv4.ts";
+import { api } from "../api.ts";
+import { Action, Form } from "../parts/controls.tsx";
+import { Card, Dialog } from "../parts/layout.tsx";
+import { toast } from "../parts/toasts.tsx";
+import { AddressFields, describeAddress, ipv4Of, rethrowForForm } from "./address-fields.tsx";
+
+export function Ethernet({ ethernet: { ipv4 } }: { ethernet: EthernetChoice }): VNode {
+  const [isOpen, setOpen] = useState(false);
+  async function save(values: Record<string, string>): Promise<void> {
+    const chosen = ipv4Of(values);
+    await api("PUT", "/ethernet", { ipv4: chosen }).catch(rethrowForForm);
+    toast(chosen ? `Ethernet moves to ${chosen.address.split("/")[0]}` : "Ethernet asks the router for an address");
+    setOpen(false);
+  }
+  return (
+    <Card title="Ethernet">
+      <p>{describeAddress(ipv4)}</p>
+      <div class="pairs">
+        <Action run={() => setOpen(true)}>Change the address</Action>
+      </div>
+      {isOpen && (
+        <Dialog title="Ethernet address" onClose={() => setOpen(false)}>
+          <p>
+            If you reach the station by cable, open this page again at the new address. To undo a wrong one, put{" "}
+            <code>address = "auto"</code> under <code>[ethernet]</code> in holler.toml on the card.
+          </p>
+          <Form submit="Save the address" run={save}>
+            <AddressFields ipv4={ipv4} />
+          </Form>
+        </Dialog>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,75 @@
+// Taking a station out of the group.
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { StationView } from "../../../../house/view.ts";
+import { api } from "../api.ts";
+import { Action, Form } from "../parts/controls.tsx";
+import { Card, Dialog } from "../parts/layout.tsx";
+import { pollNow } from "../polled.ts";
+import { ChangePassword } from "./change-password.tsx";
+import type { ScreenProps } from "./props.ts";
+
+export function Remove({ station: { id, name } }: { station: StationView }): VNode {
+  const [asking, setAsking] = useState(false);
+  async function remove(): Promise<void> {
+    await api("POST", "/group/remove", { peer: id });
+    location.replace("#/house/removed");
+    pollNow();
+  }
+  return (
+    <>
+      <Action label={`Remove ${name}`} run={() => setAsking(true)}>
+        Remove
+      </Action>
+      {asking && (
+        <Dialog title={`Remove ${name}?`} onClose={() => setAsking(false)}>
+          <p>
+            The group gets a new key, which {name} never learns. Use this for a station that is lost, stolen or given
+            away.
+          </p>
+          <p>
+            All the others stay in, and those that are off fetch the key when they are next on. From then on, new
+            stations join only by pairing, and not by passphrase.
+          </p>
+          <Form submit="Remove and change the key" look="danger" run={remove} />
+        </Dialog>
+      )}
+    </>
+  );
+}
+
+export function Removed({ greeting: { claimed } }: ScreenProps): VNode {
+  return (
+    <Card title="The station is removed">
+      <p>The group has a new key, so that station no longer hears the others.</p>
+      {claimed && (
+        <>
+          <p class="warning">
+            If it was stolen or lost, change the password next. Whoever has its card can try to guess the present one.
+            Change the passwords of your Wi-Fi and broker too, since the card holds them.
+          </p>
+          <ChangePassword look="primary" onChanged={() => location.replace("#/house")} />
+        </>
+      )}
+    </Card>
+  );
+}
+
+/** What concerns this station's place in the house. */
+export function Membership({ greeting: { claimed }, status }: ScreenProps): VNode {
+  const [leaving, setLeaving] = useState(false);
+  return (
+    <Card title="Password and group">
+      <div class="buttons">
+        {claimed && <ChangePassword />}
+        <Action run={() => setLeaving(true)}>Leave this group</Action>
+      </div>
+      {leaving && (
+        <Dialog title="Leave this group?" onClose={() => setLeaving(false)}>
+          <p>{status.name} forgets the group's key. It hears no one until it is paired again.</p>
+          <Form submit="Leave the group" look="danger" run={() => api("DELETE", "/group").then(pollNow)} />
+        </Dialog>
+      )}
+    </Card>
+  );
+}

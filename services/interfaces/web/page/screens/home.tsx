@@ -1,0 +1,115 @@
+import type { VNode } from "preact";
+import { useId, useState } from "preact/hooks";
+import { sentence } from "../../../../common/text.ts";
+import { api } from "../api.ts";
+import { Chat } from "../parts/chat.tsx";
+import { Action, attempt, Choice, Switch } from "../parts/controls.tsx";
+import { audienceOf, FrontPanel } from "../parts/front-panel.tsx";
+import { Joining } from "../parts/joining.tsx";
+import { Card } from "../parts/layout.tsx";
+import type { ScreenProps } from "./props.ts";
+import { Stations } from "./stations.tsx";
+
+const FEW_EVENTS = 6;
+
+function Controls({ status, channels }: ScreenProps): VNode {
+  const id = useId();
+  // The value being dragged. Without it, a status update from the station would move the slider back.
+  const [dragged, setDragged] = useState<number | null>(null);
+  const volume = dragged ?? status.volume;
+  const join = (channel: string): Promise<unknown> => api("PUT", "/channel", { channel });
+  return (
+    <Card title="This station">
+      <div class="field">
+        <label for={id}>Volume: {volume}</label>
+        <input
+          id={id}
+          type="range"
+          value={volume}
+          onInput={({ currentTarget }) => setDragged(currentTarget.valueAsNumber)}
+          onChange={({ currentTarget: { valueAsNumber } }) =>
+            attempt(api("PUT", "/volume", { volume: valueAsNumber })).then(() =>
+              setTimeout(() => setDragged((now) => (now === valueAsNumber ? null : now)), 200),
+            )
+          }
+        />
+      </div>
+      <Choice label="Channel" value={status.channel} options={channels.map((each) => [each, each])} set={join} />
+      {status.kicked && <Action run={() => join(status.channel)}>Join {status.channel} again</Action>}
+      <div>
+        <Switch label="Do not disturb" on={status.doNotDisturb} set={(on) => api("PUT", "/do-not-disturb", { on })} />
+        <Switch label="Mute the microphone" on={status.muted} set={(muted) => api("PUT", "/mute", { muted })} />
+        <Switch label="Mute the speaker" on={status.deafened} set={(deafened) => api("PUT", "/deafen", { deafened })} />
+      </div>
+      {status.relay !== "absent" && (
+        <Action run={() => api("POST", "/relay")}>
+          {status.relay === "on" ? "The relay is on" : "Pulse the relay"}
+        </Action>
+      )}
+    </Card>
+  );
+}
+
+function timeOf(at: number): string {
+  const date = new Date(at);
+  const day = date.toDateString() === new Date().toDateString() ? {} : ({ month: "short", day: "numeric" } as const);
+  return date.toLocaleString([], { ...day, hour: "numeric", minute: "2-digit" });
+}
+
+function Events({ line: { events } }: ScreenProps): VNode {
+  const [all, setAll] = useState(false);
+  return (
+    <Card title="Events">
+      {events.length === 0 && <p class="quiet">Nothing has happened yet.</p>}
+      <ol class="events">
+        {events.slice(0, all ? undefined : FEW_EVENTS).map(({ serial, at, text }) => (
+          <li key={serial}>
+            <span class="grow">{text}</span>
+            <time class="quiet">{timeOf(at)}</time>
+          </li>
+        ))}
+      </ol>
+      {events.length > FEW_EVENTS && (
+        <Action run={() => setAll(!all)}>{all ? "Show fewer" : `Show all ${events.length}`}</Action>
+      )}
+    </Card>
+  );
+}
+
+export function Home(props: ScreenProps): VNode {
+  const { status, group, line } = props;
+  const problems = status.problems.filter((problem) => !problem.startsWith("not paired"));
+  return (
+    <>
+      {problems.map((problem) => (
+        <p key={problem} class="warning">
+          {sentence(problem)}
+        </p>
+      ))}
+      <div class="columns">
+        {group.paired ? (
+          <Stations {...props} />
+        ) : (
+          <Card title="Not in a group yet">
+            <Joining invitation={group.invitation} ended={group.ended} />
+          </Card>
+        )}
+        <div class="stack">
+          <Card title="Front panel">
+            <FrontPanel
+              line={line}
+              status={status}
+              buttonText={`Hold to talk from ${status.name}`}
+              press={() => line.hold("button")}
+            />
+          </Card>
+          <Controls {...props} />
+        </div>
+        <div class="stack">
+          {group.paired && <Chat lines={line.chat} audience={`all in ${audienceOf(status)}`} />}
+          <Events {...props} />
+        </div>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,116 @@
+import type { VNode } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { OrdersView, OrderView, StationView } from "../../../../house/view.ts";
+import type { Field } from "../../answers.ts";
+import { ApiError, api } from "../api.ts";
+import { Action, attempt, Switch } from "../parts/controls.tsx";
+import { Card, Dialog } from "../parts/layout.tsx";
+import { pollNow } from "../polled.ts";
+import { commonFieldsOf, type Form } from "./house-fields.ts";
+import { OrderList } from "./house-orders.tsx";
+import { isOpen, stationsOf } from "./house-words.ts";
+import type { HouseProps } from "./props.ts";
+import { type Changes, SettingsForm } from "./settings-form.tsx";
+
+const formAt = (path: string): Promise<Field[]> =>
+  api<{ fields: Field[] }>("GET", `${path}/config/form`).then(({ fields }) => fields);
+
+interface Forms {
+  readonly own: readonly Field[];
+  readonly byId: Readonly<Record<string, Form>>;
+}
+
+/** Reads the forms again when a station comes or goes, and when `turn` changes. */
+function useForms(stations: readonly StationView[], turn: string): Forms | null {
+  const [forms, setForms] = useState<Forms | null>(null);
+  const online = stations.filter((station) => station.online).map(({ id }) => id);
+  useEffect(() => {
+    let current = true;
+    const others = online.map(async (id) => [id, await formAt(`/house/stations/${id}`).catch(() => undefined)]);
+    void attempt(
+      Promise.all([formAt(""), Promise.all(others)]).then(
+        ([own, all]) => current && setForms({ own, byId: Object.fromEntries(all) }),
+      ),
+    );
+    return () => {
+      current = false;
+    };
+  }, [online.join(), turn]);
+  return forms;
+}
+
+/** The settings of one station, or with no `station`, of those that the owner chooses. */
+export function HouseSettings({ house, station }: HouseProps & { station?: StationView }): VNode {
+  const all = station ? [station] : stationsOf(house);
+  const ours = all.filter(({ ownership }) => ownership === "ours");
+  const strangers = all.filter((each) => !ours.includes(each));
+  const [leftOut, setLeftOut] = useState<readonly string[]>([]);
+  const [results, setResults] = useState<readonly OrderView[] | null>(null);
+  const done = house.orders.filter(({ state }) => state === "done");
+  const forms = useForms(ours, done.map(({ id }) => id).join());
+  const chosen = ours.filter(({ id }) => !leftOut.includes(id));
+  const off = chosen.filter(({ online }) => !online);
+
+  async function save(settings: Changes): Promise<void> {
+    const { orders } = await api<OrdersView>("PATCH", "/house/config", {
+      stations: chosen.map(({ id }) => id),
+      settings,
+    });
+    pollNow();
+    const [{ failure }] = orders;
+    if (failure && orders.every((order) => order.failure?.message === failure.message))
+      throw new ApiError(failure.message, failure.status, failure.fields);
+    setResults(orders);
+  }
+
+  // The list may be older than the answer, so it counts only once it has the order's end.
+  const latest = (order: OrderView): OrderView =>
+    house.orders.find((each) => each.id === order.id && !isOpen(each)) ?? order;
+  const choose = (id: string, on: boolean): void =>
+    setLeftOut(on ? leftOut.filter((each) => each !== id) : [...leftOut, id]);
+  return (
+    <>
+      <Card title={station ? `Settings of ${station.name}` : "Change settings at"}>
+        {!station && (
+          <div>
+            {ours.map(({ id, name }) => (
+              <Switch key={id} label={name} on={!leftOut.includes(id)} set={(on) => choose(id, on)} />
+            ))}
+          </div>
+        )}
+        <p class="quiet">
+          Only what you change is sent. {chosen.length > 1 && "A setting is empty if the stations differ in it."}
+        </p>
+        {off.length > 0 && (
+          <p class="warning">
+            Off, or out of reach: {off.map(({ name }) => name).join(", ")}. The present values cannot be shown, and your
+            changes wait until each is back.
+          </p>
+        )}
+        {strangers.length > 0 && (
+          <p class="quiet">Not adopted yet, and so left out: {strangers.map(({ name }) => name).join(", ")}.</p>
+        )}
+      </Card>
+      {!forms && <p class="searching">Reading the settings…</p>}
+      {forms && chosen.length > 0 && (
+        <SettingsForm
+          draft={station?.id ?? "several"}
+          fields={commonFieldsOf(
+            chosen.map(({ id }) => forms.byId[id]),
+            forms.own,
+          )}
+          paired
+          save={save}
+        />
+      )}
+      {results && (
+        <Dialog title="Results" onClose={() => setResults(null)}>
+          <OrderList orders={results.map(latest)} mayCancel />
+          <Action look="primary" run={() => setResults(null)}>
+            OK
+          </Action>
+        </Dialog>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,97 @@
+import type { VNode } from "preact";
+import type { LogEntry } from "../../../../common/log.ts";
+import { sentence } from "../../../../common/text.ts";
+import type { StationView } from "../../../../house/view.ts";
+import type { Diagnostics } from "../../answers.ts";
+import { api, download } from "../api.ts";
+import { Action } from "../parts/controls.tsx";
+import { Facts, Logs, type Row, rowsOf } from "../parts/diagnostics.tsx";
+import { Card } from "../parts/layout.tsx";
+import { toast } from "../parts/toasts.tsx";
+import { usePolled } from "../polled.ts";
+import { Remove } from "./group.tsx";
+import { Adopt } from "./house-adopt.tsx";
+import { Orders } from "./house-orders.tsx";
+import { problemsOf, strengthOf } from "./house-words.ts";
+import type { HouseProps } from "./props.ts";
+
+/** Slower than at this station, as each answer crosses the network twice. */
+const LOG_MS = 10_000;
+
+type Props = HouseProps & { readonly station: StationView };
+
+function rowsFor({ online, release, signal, mixer, urls }: StationView): Row[] {
+  const links = urls.map((url) => (
+    <a key={url} class="address" href={url} target="_blank" rel="noreferrer">
+      {url.replace("http://", "")}
+    </a>
+  ));
+  const rows: (Row | false)[] = [
+    ["State", online ? (mixer ? "On, and mixing the sound for all" : "On") : "Off, or out of reach"],
+    ["Release", release ?? "Not known"],
+    signal !== null && ["Wi-Fi signal", `${sentence(strengthOf(signal))} (${signal} dBm)`],
+    links.length > 0 && ["Its own page", links],
+  ];
+  return rows.filter((row) => row !== false);
+}
+
+/** One station of the house, and what the owner can do to it. */
+export function HouseStation({ station, house, greeting: { hasAuthority } }: Props): VNode {
+  const { id, name, online, ownership, self } = station;
+  const isManaged = hasAuthority && ownership === "ours";
+  const ask = (what: string, done: string): Promise<void> =>
+    api("POST", `/house/stations/${id}/${what}`).then(() => toast(done));
+  return (
+    <>
+      <Card title={name} aside={self && <span class="mark">This station</span>}>
+        {problemsOf(station).map((problem) => (
+          <p key={problem} class="warning">
+            {problem}
+          </p>
+        ))}
+        <Facts rows={rowsFor(station)} />
+        {hasAuthority && <Adopt station={station} />}
+        {isManaged && !online && <p>You can still change its settings. It takes them when it is back.</p>}
+        <div class="buttons">
+          {isManaged && online && (
+            <Action run={() => ask("identify", `${name} chimes and blinks`)}>Chime and blink</Action>
+          )}
+          {isManaged && (
+            <a class="button" href={`#/house/settings/${id}`}>
+              Its settings
+            </a>
+          )}
+          {isManaged && online && (
+            <>
+              <a class="button" href={`#/house/log/${id}`}>
+                Diagnostics and log
+              </a>
+              <Action run={() => ask("reboot", `${name} is rebooting`)}>Reboot</Action>
+            </>
+          )}
+          {!self && <Remove station={station} />}
+        </div>
+      </Card>
+      <Orders orders={house.orders.filter((order) => order.station.id === id)} mayCancel={hasAuthority} />
+    </>
+  );
+}
+
+export function HouseLog({ station: { id, name, online }, status, greeting }: Props): VNode {
+  const pathOf = (what: string): string | null =>
+    online && greeting.hasAuthority ? `/api/v1/house/stations/${id}/${what}` : null;
+  const facts = usePolled<Diagnostics>(pathOf("diagnostics"), LOG_MS);
+  const log = usePolled<{ entries: LogEntry[] }>(pathOf("logs"), LOG_MS)?.entries;
+  const report = async (): Promise<void> =>
+    download("holler-diagnostics.json", { ...facts, settings: await api("GET", `/house/stations/${id}/config`), log });
+  return (
+    <>
+      <Card title={`Diagnostics of ${name}`} aside={facts && online && <Action run={report}>Download</Action>}>
+        {!online && <p class="warning">{name} is off, or out of reach.</p>}
+        {facts && <Facts rows={rowsOf(facts, status.mixer)} />}
+        {!facts && online && <p class="searching">Asking {name}…</p>}
+      </Card>
+      {log && <Logs entries={log} />}
+    </>
+  );
+}

@@ -1,0 +1,115 @@
+import type { VNode } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { sentence } from "../../../../common/text.ts";
+import {
+  hasEnded,
+  hasFailed,
+  type RolloutView,
+  type RunView,
+  type TurnState,
+  type TurnView,
+} from "../../../../house/update/view.ts";
+import { api } from "../api.ts";
+import { Action } from "../parts/controls.tsx";
+import { Card, Dialog } from "../parts/layout.tsx";
+import { pollNow, usePolled } from "../polled.ts";
+import { UpdateForm } from "./house-update-form.tsx";
+import type { HouseProps } from "./props.ts";
+
+const WORDS: Record<TurnState, string> = {
+  waiting: "Waiting",
+  fetching: "Fetching",
+  installing: "Installing",
+  restarting: "Rebooting",
+  trial: "On trial",
+  done: "Done",
+  current: "Has this release already",
+  "left out": "Left out",
+  "rolled back": "Rolled back",
+  failed: "Failed",
+};
+
+function Row({ turn }: { turn: TurnView }): VNode {
+  const { name, state, percent, detail } = turn;
+  const isMeasured = state === "fetching" || state === "installing";
+  const look = hasFailed(turn) ? "is-error" : state === "done" ? "is-done" : "quiet";
+  // The card's message gives the cause of a wait or a failure.
+  const note = hasEnded(turn) && !hasFailed(turn) && detail ? `: ${detail}` : "";
+  return (
+    <li>
+      <div class="grow">
+        <b>{name}</b>
+        <p class={`note ${look}`}>
+          {WORDS[state] ?? state}
+          {isMeasured ? `, ${percent}%` : note}
+        </p>
+        {isMeasured && <progress max={100} value={percent} aria-label={`${WORDS[state]} at ${name}`} />}
+      </div>
+    </li>
+  );
+}
+
+function Steering({ update, house }: { update: RunView } & Pick<HouseProps, "house">): VNode {
+  const isOn = house.stations.some(({ id, online }) => id === update.turn && online);
+  const mayBeStuck = ({ state }: TurnView): boolean => !isOn || state === "waiting" || state === "restarting";
+  const awaited = update.stations.find((each) => each.id === update.turn && mayBeStuck(each));
+  return (
+    <div class="buttons">
+      {awaited && (
+        <Action run={() => api("POST", "/house/update/skip", { station: awaited.id }).finally(pollNow)}>
+          Go on without {awaited.name}
+        </Action>
+      )}
+      <Action run={() => api("DELETE", "/house/update").finally(pollNow)}>Cancel the update</Action>
+    </div>
+  );
+}
+
+/** Shown only in a house where some station can be updated, or has been. */
+export function HouseUpdate({ house, line, greeting }: HouseProps): VNode | null {
+  const view = usePolled<RolloutView>("/api/v1/house/update", 2000);
+  const [isAsking, setAsking] = useState(false);
+  const update = view?.update;
+  const self = house.stations.find((each) => each.self)?.id;
+  const own = update?.stations.find(({ id }) => id === self);
+  const wasDue = useRef(false);
+  useEffect(() => {
+    // This page's code came from the previous release.
+    if (wasDue.current && own?.state === "done") location.reload();
+    wasDue.current = own !== undefined && !hasEnded(own);
+  }, [own]);
+  if (!view || (!update && view.stations.every(({ obstacle }) => obstacle !== null))) return null;
+
+  const isRunning = update?.state === "running";
+  const isRebooting = line.lost && isRunning && update.turn === self;
+  const turns = (update?.stations ?? []).map(
+    (each): TurnView => (isRebooting && each === own ? { ...each, state: "restarting" } : each),
+  );
+  const message = isRebooting ? "this station is rebooting. The page carries on when it is back" : update?.message;
+  function close(): void {
+    setAsking(false);
+    pollNow();
+  }
+  return (
+    <Card title="Updates" aside={update && <span class="mark">{update.release}</span>}>
+      <p class={update?.state === "stopped" ? "error" : undefined} role="status">
+        {sentence(message ?? "upload an update once, and every station installs it in turn")}.
+      </p>
+      {update && (
+        <ul class="list">
+          {turns.map((each) => (
+            <Row key={each.id} turn={each} />
+          ))}
+        </ul>
+      )}
+      {isRunning && <p class="quiet">You can close this page. The update goes on.</p>}
+      {greeting.hasAuthority && isRunning && !line.lost && <Steering update={update} house={house} />}
+      {greeting.hasAuthority && !isRunning && <Action run={() => setAsking(true)}>Update all</Action>}
+      {isAsking && (
+        <Dialog title="Update all" onClose={close}>
+          <UpdateForm stations={view.stations} onStarted={close} />
+        </Dialog>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,43 @@
+// How the House screen words a station and an order.
+
+import { sentence } from "../../../../common/text.ts";
+import type { HouseView, OrderView, StationView } from "../../../../house/view.ts";
+import { labelOf } from "../../../../intercom/namesakes.ts";
+
+const STRONG_DBM = -60;
+const FAIR_DBM = -72;
+
+/** This station first, and the others by name. Namesakes are told apart. */
+export function stationsOf({ stations }: HouseView): StationView[] {
+  return stations
+    .map((station) => ({ ...station, name: labelOf(station, stations) }))
+    .sort((a, b) => Number(b.self) - Number(a.self) || a.name.localeCompare(b.name));
+}
+
+export function strengthOf(signal: number): "strong" | "fair" | "weak" {
+  return signal >= STRONG_DBM ? "strong" : signal >= FAIR_DBM ? "fair" : "weak";
+}
+
+export function fullSentence(text: string): string {
+  return sentence(text).replace(/\.?$/, ".");
+}
+
+export function problemsOf({ problems, signal }: StationView): string[] {
+  const isWeak = signal !== null && strengthOf(signal) === "weak";
+  const weak = isWeak ? ["its Wi-Fi is weak, so speech may break up; move it nearer to the router"] : [];
+  return [...problems, ...weak].map(fullSentence);
+}
+
+export function isOpen({ state }: OrderView): boolean {
+  return state === "waiting" || state === "delivered";
+}
+
+export function outcomeOf({ state, station, failure }: OrderView): string {
+  return {
+    waiting: `Waits until ${station.name} is back.`,
+    delivered: `${station.name} has it, and has not yet said how it ended.`,
+    done: "Done.",
+    failed: fullSentence(`not done: ${failure?.message ?? "it gave no reason"}`),
+    cancelled: "Cancelled.",
+  }[state];
+}

@@ -1,0 +1,186 @@
+import type { VNode } from "preact";
+import { useId, useState } from "preact/hooks";
+import type { InvitationView, PeopleView, PersonView } from "../../../../house/people-view.ts";
+import { api } from "../api.ts";
+import { Action } from "../parts/controls.tsx";
+import { Icon } from "../parts/icons.tsx";
+import { Card, Dialog } from "../parts/layout.tsx";
+import { QrCode } from "../parts/qr-code.tsx";
+import { toast } from "../parts/toasts.tsx";
+import { pollNow, usePolled } from "../polled.ts";
+import { expiryOf, PersonForm } from "./person-form.tsx";
+import type { ScreenProps } from "./props.ts";
+
+type Step =
+  | { readonly kind: "invite" }
+  | { readonly kind: "change" | "renew" | "revoke"; readonly person: PersonView }
+  | ({ readonly kind: "link" } & InvitationView);
+
+function Link({ person, link }: InvitationView): VNode {
+  const id = useId();
+  async function copy(): Promise<void> {
+    document.querySelector<HTMLTextAreaElement>(`#${CSS.escape(id)}`)?.select();
+    // A page that is not encrypted has only the older way.
+    if (isSecureContext) await navigator.clipboard.writeText(link);
+    else if (!document.execCommand("copy")) throw new Error("the link is selected; copy it by hand");
+    toast("the link is copied");
+  }
+  return (
+    <>
+      <p>
+        Let {person.name} scan this code, or send them the link. It is shown only now, and whoever has it can come in.
+      </p>
+      <QrCode text={link} label={`QR code of the link for ${person.name}`} />
+      <div class="field">
+        <label for={id}>Link</label>
+        <textarea id={id} rows={3} readOnly value={link} />
+      </div>
+      <Action look="primary" run={copy}>
+        Copy the link
+      </Action>
+      <p class="quiet">
+        {link.startsWith("https:")
+          ? "Their phone must be on this network. It will warn that the connection is not private, because the station made its own certificate; they choose Advanced or Show details, and go on."
+          : "This station does not serve its secure page at the moment, so with this link they can listen and write, but not talk."}
+      </p>
+    </>
+  );
+}
+
+function Steps({ step, go }: { step: Step; go(step: Step | null): void }): VNode {
+  const close = (): void => go(null);
+  const change = <Answer,>(method: string, path: string, body?: unknown): Promise<Answer> =>
+    api<Answer>(method, `/people${path}`, body).finally(pollNow);
+  const showLink = (invitation: InvitationView): void => go({ kind: "link", ...invitation });
+  const dialog = (title: string, content: VNode): VNode => (
+    <Dialog key={step.kind} title={title} onClose={close}>
+      {content}
+    </Dialog>
+  );
+  if (step.kind === "invite")
+    return dialog(
+      "Invite a person",
+      <PersonForm save={(wishes) => change<InvitationView>("POST", "", wishes).then(showLink)} />,
+    );
+  const { person } = step;
+  const path = `/${person.id}`;
+  switch (step.kind) {
+    case "link":
+      return dialog(`Link for ${person.name}`, <Link {...step} />);
+    case "change":
+      return dialog(
+        person.name,
+        <>
+          <PersonForm person={person} save={(wishes) => change("PATCH", path, wishes).then(close)} />
+          <div class="pairs">
+            <Action run={() => go({ kind: "renew", person })}>New link</Action>
+            <Action look="danger" run={() => go({ kind: "revoke", person })}>
+              Revoke
+            </Action>
+          </div>
+        </>,
+      );
+    case "renew":
+      return dialog(
+        `Make a new link for ${person.name}?`,
+        <>
+          <p>The old link stops working, and every browser that used it is signed out.</p>
+          <Action look="primary" run={() => change<InvitationView>("POST", `${path}/link`).then(showLink)}>
+            Make a new link
+          </Action>
+        </>,
+      );
+    case "revoke":
+      return dialog(
+        `Revoke ${person.name}?`,
+        <>
+          <p>
+            They are cut off at every station, even in the middle of a talk. To come back, they need a new invitation.
+          </p>
+          <Action look="danger" run={() => change("DELETE", path).then(close)}>
+            Revoke {person.name}
+          </Action>
+        </>,
+      );
+  }
+}
+
+function Behind({ behind }: PeopleView): VNode | null {
+  if (behind.length === 0) return null;
+  const names = behind.map(({ name, online }) => (online ? name : `${name} (off)`));
+  return (
+    <p class="warning">
+      The latest change of people has not reached {new Intl.ListFormat("en").format(names)}. A station learns it as soon
+      as it meets another that has it, and until then goes by the old list.
+    </p>
+  );
+}
+
+function usePeople({ greeting }: ScreenProps): PeopleView | null {
+  return usePolled<PeopleView>(greeting.hasAuthority ? "/api/v1/people" : null);
+}
+
+/** The card on the House screen that leads here. */
+export function PeopleCard(props: ScreenProps): VNode | null {
+  const view = usePeople(props);
+  if (!view || !props.group.paired) return null;
+  const names = view.people.filter(({ expiresIn }) => expiresIn !== 0).map(({ name }) => name);
+  return (
+    <Card title="People">
+      <p>
+        {names.length > 0
+          ? `Invited: ${names.join(", ")}.`
+          : "Let family and guests talk from their own phones, without your password."}
+      </p>
+      <Behind {...view} />
+      <a class="button" href="#/house/people">
+        {view.people.length > 0 ? "Manage people" : "Invite people"}
+      </a>
+    </Card>
+  );
+}
+
+/** Whom the owner has invited. */
+export function People(props: ScreenProps): VNode {
+  const view = usePeople(props);
+  const [step, setStep] = useState<Step | null>(null);
+  const invite = view && (
+    <Action look="primary" run={() => setStep({ kind: "invite" })}>
+      Invite a person
+    </Action>
+  );
+  return (
+    <>
+      <Card title="People" aside={invite}>
+        <p class="quiet">
+          An invited person can talk, listen and write from their own phone, with no password. They cannot see or change
+          any setting.
+        </p>
+        {view && <Behind {...view} />}
+        {view?.people.length === 0 && <p>Nobody is invited yet.</p>}
+        {view && view.people.length > 0 && (
+          <ul class="list">
+            {view.people.map((person) => (
+              <li key={person.id}>
+                <span class="avatar">
+                  <Icon name="phone" />
+                </span>
+                <div class="grow">
+                  <b>{person.name}</b>
+                  <div class="marks">
+                    <span class={person.expiresIn === 0 ? "mark bad" : "mark"}>{expiryOf(person)}</span>
+                    {person.rights.includes("door") && <span class="mark live">Opens the door</span>}
+                  </div>
+                </div>
+                <Action label={`Change ${person.name}`} run={() => setStep({ kind: "change", person })}>
+                  Change
+                </Action>
+              </li>
+            ))}
+          </ul>
+        )}
+      </Card>
+      {step && <Steps step={step} go={setStep} />}
+    </>
+  );
+}

@@ -1,0 +1,30 @@
+import type { VNode } from "preact";
+import type { Greeting } from "../../answers.ts";
+import { recheckSession, request } from "../api.ts";
+import { Form, TextField } from "../parts/controls.tsx";
+import { Doorway } from "../parts/layout.tsx";
+import { PlainWarning } from "../parts/secure-link.tsx";
+
+export function SignIn({ greeting }: { greeting: Greeting }): VNode {
+  return (
+    <Doorway title={`Sign in to ${greeting.name}`}>
+      <div class="card">
+        <Form
+          submit="Sign in"
+          run={({ password }) => request("POST", "/auth/sign-in", { password }).then(recheckSession)}
+        >
+          <TextField label="Password" name="password" type="password" autoComplete="current-password" />
+        </Form>
+      </div>
+      <details class="aside">
+        <summary>Forgot the password?</summary>
+        <p>
+          Click the station's knob, and choose <b>Web password</b>. Without a knob, delete <code>access.json</code> from
+          its data directory and restart it. You can then claim it again, and it keeps its group and settings. In a
+          house, do this at every station, claim one, and adopt the others under House.
+        </p>
+      </details>
+      <PlainWarning https={greeting.https} />
+    </Doorway>
+  );
+}

@@ -1,0 +1,183 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { fold } from "../../../../common/text.ts";
+import { labelOf } from "../../../../intercom/namesakes.ts";
+import type { PeerStatus, Status } from "../../../../intercom/status.ts";
+import type { LinkGrade } from "../../../../protocol/schemas.ts";
+import { api } from "../api.ts";
+import { Action, Form, Switch } from "../parts/controls.tsx";
+import { HoldButton } from "../parts/hold-button.tsx";
+import { Icon } from "../parts/icons.tsx";
+import { Card, Dialog } from "../parts/layout.tsx";
+import { Remotes } from "../parts/remotes.tsx";
+import type { ScreenProps } from "./props.ts";
+
+function marksOf(station: PeerStatus, { id, mixer }: Status): [text: string, bad: boolean][] {
+  const marks: [boolean, string, boolean][] = [
+    [station.id === id, "This station", false],
+    [station.id === mixer, "Mixer", false],
+    [station.host, "Host", false],
+    [station.browser, "Browser", false],
+    [station.doNotDisturb, "Do not disturb", false],
+    [station.muted, "Muted", false],
+    [station.deafened, "Speaker off", false],
+    [station.blocked, "Blocked", true],
+    [station.silenced, "Force-muted", true],
+    [station.kicked, "Kicked", true],
+    [station.banned, "Banned", true],
+  ];
+  return marks.filter(([applies]) => applies).map(([, text, bad]) => [text, bad]);
+}
+
+function Bars({ grade }: { grade: LinkGrade | null }): VNode {
+  const label = `Link: ${grade ?? "unknown"}`;
+  return (
+    <span class={`bars ${grade}`} role="img" aria-label={label} title={label}>
+      <i />
+      <i />
+      <i />
+    </span>
+  );
+}
+
+function PeerDialog({
+  peer,
+  onClose,
+  status,
+  line,
+  participant,
+}: ScreenProps & { peer: PeerStatus; onClose(): void }): VNode {
+  const { id, name, channel } = peer;
+  const mayRule = status.host && fold(channel) === fold(status.channel);
+  const call = (): void => {
+    participant.choose(id);
+    location.hash = "#/talk";
+  };
+  return (
+    <Dialog title={name} onClose={onClose}>
+      <Action look="primary" run={call}>
+        Call from this browser
+      </Action>
+      <HoldButton
+        class="wide"
+        held={line.held === "button"}
+        press={() => line.hold("button", id)}
+        release={() => line.release()}
+      >
+        Hold to call from {status.name}
+      </HoldButton>
+      <Switch
+        label={`Block at ${status.name}`}
+        on={peer.blocked}
+        set={(blocked) => api("PUT", "/block", { peer: id, blocked })}
+      />
+      {mayRule ? (
+        <>
+          <Switch
+            label="Force-mute"
+            on={peer.silenced}
+            set={(silenced) => api("PUT", "/force-mute", { peer: id, silenced })}
+          />
+          <Switch
+            label={`Ban from ${channel}`}
+            on={peer.banned}
+            set={(banned) => api("PUT", "/ban", { peer: id, banned })}
+          />
+          <Form
+            submit={`Kick from ${channel}`}
+            look="danger"
+            run={() => api("POST", "/kick", { peer: id }).then(onClose)}
+          />
+        </>
+      ) : (
+        <p class="quiet">Only the host of {channel} can kick, force-mute or ban it.</p>
+      )}
+    </Dialog>
+  );
+}
+
+function Row({ station, status, onOpen }: { station: PeerStatus; status: Status; onOpen(): void }): VNode {
+  return (
+    <li class={station.talking ? "speaking" : undefined}>
+      <span class="avatar">
+        <Icon name={station.talking ? "talk" : station.browser ? "phone" : "speaker"} />
+      </span>
+      <div class="grow">
+        <b>{station.name}</b>
+        <div class="marks">
+          {station.talking && <span class="mark live">Speaking</span>}
+          {marksOf(station, status).map(([text, bad]) => (
+            <span key={text} class={bad ? "mark bad" : "mark"}>
+              {text}
+            </span>
+          ))}
+        </div>
+      </div>
+      <Bars grade={station.link} />
+      {station.id === status.id ? (
+        <span class="gap" />
+      ) : (
+        <button type="button" class="plain" aria-label={`Actions for ${station.name}`} onClick={onOpen}>
+          <Icon name="more" />
+        </button>
+      )}
+    </li>
+  );
+}
+
+export function Stations(props: ScreenProps): VNode {
+  const { status, link } = props;
+  const [openId, setOpenId] = useState<string | null>(null);
+  const all = [
+    { ...status, blocked: false, browser: false },
+    ...status.peers.toSorted((a, b) => a.name.localeCompare(b.name)),
+  ].map((station, _, stations) => ({ ...station, name: labelOf(station, stations) }));
+  const opened = all.find(({ id }) => id === openId);
+  const channels = [...new Set(all.map(({ channel }) => fold(channel)))].map((key) =>
+    all.filter(({ channel }) => fold(channel) === key),
+  );
+  const absentBans = status.bans.filter(({ id }) => !all.some((station) => station.id === id && station.banned));
+  return (
+    <Card title="Stations" aside={<span class="quiet">{all.length} online</span>}>
+      {channels.map((stations) => (
+        <div key={stations[0].channel}>
+          <h3>{stations[0].channel}</h3>
+          <ul class="list">
+            {stations.map((station) => (
+              <Row key={station.id} station={station} status={status} onOpen={() => setOpenId(station.id)} />
+            ))}
+          </ul>
+        </div>
+      ))}
+      {status.trunk && <Remotes trunk={status.trunk} status={status} />}
+      {absentBans.length > 0 && (
+        <div>
+          <h3>Banned from {status.channel}</h3>
+          <ul class="list">
+            {absentBans.map(({ id, name }) => (
+              <li key={id}>
+                <b class="grow">{name}</b>
+                {status.host && (
+                  <Action label={`Lift the ban on ${name}`} run={() => api("PUT", "/ban", { peer: id, banned: false })}>
+                    Lift the ban
+                  </Action>
+                )}
+              </li>
+            ))}
+          </ul>
+        </div>
+      )}
+      {status.peers.length === 0 && (
+        <p class="quiet">
+          No other station is online. <a href="#/group">Add one</a>.
+        </p>
+      )}
+      {link && (
+        <p class="quiet">
+          To the mixer and back: {link.roundTripMs} ms, {Math.round(100 * link.loss)}% lost.
+        </p>
+      )}
+      {opened && <PeerDialog {...props} peer={opened} onClose={() => setOpenId(null)} />}
+    </Card>
+  );
+}

@@ -1,0 +1,52 @@
+import type { VNode } from "preact";
+import type { LogEntry } from "../../../../common/log.ts";
+import type { SystemView } from "../../../../system/helper/view.ts";
+import type { Diagnostics, Greeting } from "../../answers.ts";
+import { api, download } from "../api.ts";
+import { Action } from "../parts/controls.tsx";
+import { Facts, Logs, type Row, rowsOf } from "../parts/diagnostics.tsx";
+import { Card } from "../parts/layout.tsx";
+import { Fingerprint } from "../parts/secure-link.tsx";
+import { usePolled } from "../polled.ts";
+import { Ethernet } from "./ethernet.tsx";
+import { Maintenance } from "./maintenance.tsx";
+import type { ScreenProps } from "./props.ts";
+import { Update } from "./update.tsx";
+import { Wifi } from "./wifi.tsx";
+
+function httpsRowsOf({ https }: Greeting): Row[] {
+  return [
+    ["HTTPS", https ? `Port ${https.port}` : "Not served"],
+    ["Certificate", https ? <Fingerprint key="" value={https.fingerprint} /> : "None"],
+  ];
+}
+
+export function System(props: ScreenProps): VNode {
+  const facts = usePolled<Diagnostics>("/api/v1/diagnostics");
+  const entries = usePolled<{ entries: LogEntry[] }>("/api/v1/logs")?.entries ?? [];
+  const machine = usePolled<SystemView>(props.greeting.installed ? "/api/v1/system" : null, 1000);
+  const report = async (): Promise<void> =>
+    download("holler-diagnostics.json", {
+      ...facts,
+      status: props.status,
+      settings: await api("GET", "/config"),
+      log: entries,
+    });
+  return (
+    <div class="columns">
+      <Card title="Diagnostics" aside={<Action run={report}>Download</Action>}>
+        <Facts rows={facts ? [...rowsOf(facts, props.status.mixer), ...httpsRowsOf(props.greeting)] : []} />
+        <p class="quiet">
+          For scripts: the <a href="/api/v1/openapi.json">API's description</a> and the <a href="/metrics">metrics</a>.
+        </p>
+      </Card>
+      <div class="stack">
+        {machine?.wifi && <Wifi wifi={machine.wifi} />}
+        {machine?.ethernet && <Ethernet ethernet={machine.ethernet} />}
+        {machine?.update && <Update update={machine.update} />}
+        <Maintenance {...props} />
+        <Logs entries={entries} />
+      </div>
+    </div>
+  );
+}

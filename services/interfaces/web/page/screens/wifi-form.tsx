@@ -1,0 +1,76 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { sentence } from "../../../../common/text.ts";
+import type { Sighting, WifiChoice, WifiView } from "../../../../system/wifi/network.ts";
+import { Choice, Form, TextField } from "../parts/controls.tsx";
+import { AddressFields, ipv4Of, rethrowForForm } from "./address-fields.tsx";
+
+/** The value of "Another network…". It cannot collide with an SSID, which is never empty. */
+const OTHER = "";
+
+function describe({ ssid, signal, security }: Sighting): string {
+  const strength = signal >= 60 ? "strong" : signal >= 35 ? "fair" : "weak";
+  return `${ssid} (${strength}${security === "open" ? ", open" : ""})`;
+}
+
+/** The region in the browser's language, or empty. A guess could break the country's radio rules. */
+function ownCountry(): string {
+  return /-([A-Z]{2})\b/.exec(navigator.language)?.[1] ?? "";
+}
+
+export function WifiFailure({ wifi: { failure } }: { wifi: WifiView }): VNode | null {
+  if (!failure) return null;
+  return (
+    <p class="error" role="alert">
+      {sentence(failure.message)}.
+      {failure.cause === "not found" && " A Pi Zero 2 W and a Pi 3 B see only 2.4 GHz networks."}
+    </p>
+  );
+}
+
+export function WifiForm({ wifi, join }: { wifi: WifiView; join(choice: WifiChoice): Promise<unknown> }): VNode {
+  const offered = wifi.sightings.filter(({ security }) => security !== "unsupported");
+  const [chosen, setChosen] = useState(
+    (offered.find(({ ssid }) => ssid === (wifi.failure?.ssid ?? wifi.ssid)) ?? offered.at(0))?.ssid ?? OTHER,
+  );
+  const seen = offered.find(({ ssid }) => ssid === chosen);
+  const submit = ({ ssid, password = "", country, ...rest }: Record<string, string>): Promise<unknown> =>
+    join({
+      ssid: seen?.ssid ?? ssid,
+      password,
+      hidden: !seen,
+      country: country || undefined,
+      ipv4: ipv4Of(rest),
+    }).catch(rethrowForForm);
+  return (
+    <Form submit="Join" run={submit}>
+      <Choice
+        label="Network"
+        value={seen ? chosen : OTHER}
+        options={[...offered.map((each) => [each.ssid, describe(each)] as const), [OTHER, "Another network…"]]}
+        set={setChosen}
+      />
+      {!seen && <TextField label="Its name" name="ssid" autoComplete="off" maxLength={32} defaultValue={chosen} />}
+      {seen?.security !== "open" && (
+        <TextField
+          label="Wi-Fi password"
+          name="password"
+          type="password"
+          autoComplete="off"
+          minLength={8}
+          maxLength={64}
+          optional={!seen}
+        />
+      )}
+      <TextField
+        label="Country"
+        name="country"
+        defaultValue={wifi.country ?? ownCountry()}
+        maxLength={2}
+        optional
+        hint="Two letters, such as GB or US. It decides which channels the station may use."
+      />
+      <AddressFields key={chosen} ipv4={chosen === wifi.ssid ? wifi.ipv4 : null} />
+    </Form>
+  );
+}

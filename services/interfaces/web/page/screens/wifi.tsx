@@ -1,0 +1,89 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { WifiChoice, WifiView } from "../../../../system/wifi/network.ts";
+import { api } from "../api.ts";
+import { Action, Form } from "../parts/controls.tsx";
+import { Card, Dialog } from "../parts/layout.tsx";
+import { toast } from "../parts/toasts.tsx";
+import { AddressFields, describeAddress, ipv4Of, rethrowForForm } from "./address-fields.tsx";
+import { WifiFailure, WifiForm } from "./wifi-form.tsx";
+
+function standingOf({ mode, ssid }: WifiView): string {
+  if (mode === "no adapter") return "This station has no Wi-Fi adapter.";
+  if (mode === "hotspot") return "The set-up hotspot is open.";
+  if (mode === "rescuing") return "The rescue network is open.";
+  if (mode === "visiting") return "On another station's rescue network.";
+  if (ssid === null) return "No network is chosen.";
+  return `${{ joined: "On", joining: "Joining", idle: "Waiting for" }[mode]} ${ssid}.`;
+}
+
+function ForgetDialog({ wifi, ssid, close }: { wifi: WifiView; ssid: string; close(): void }): VNode {
+  return (
+    <Dialog title={`Forget ${ssid}`} onClose={close}>
+      <p>
+        {ssid === wifi.ssid
+          ? "Without Ethernet or another of its networks, the station is then out of reach until you set it up on its hotspot."
+          : "The station deletes its password, and no longer joins it."}
+      </p>
+      <Form submit="Forget the network" look="danger" run={() => api("POST", "/wifi/forget", { ssid }).then(close)} />
+    </Dialog>
+  );
+}
+
+export function Wifi({ wifi }: { wifi: WifiView }): VNode {
+  const [task, setTask] = useState<"choose" | "address" | null>(null);
+  const [unwanted, setUnwanted] = useState<string | null>(null);
+  const { ssid, known = [] } = wifi;
+  const close = (): void => setTask(null);
+  const choose = (): Promise<void> => api("POST", "/wifi/scan").then(() => setTask("choose"));
+  async function join(choice: WifiChoice): Promise<void> {
+    await api("PUT", "/wifi", choice);
+    toast(`Joining ${choice.ssid}`);
+    close();
+  }
+  return (
+    <Card title="Wi-Fi">
+      <p>{standingOf(wifi)}</p>
+      {wifi.ipv4 && <p>{describeAddress(wifi.ipv4)}</p>}
+      <WifiFailure wifi={wifi} />
+      {known.length > 0 && (
+        <ul class="list" aria-label="Its networks, the preferred one first">
+          {known.map((each) => (
+            <li key={each.ssid}>
+              <span class="grow">
+                {each.ssid} {!each.proven && <span class="quiet">not joined yet</span>}
+              </span>
+              <Action label={`Forget ${each.ssid}`} run={() => setUnwanted(each.ssid)}>
+                Forget
+              </Action>
+            </li>
+          ))}
+        </ul>
+      )}
+      <div class="pairs">
+        {wifi.mode !== "no adapter" && <Action run={choose}>Choose a network</Action>}
+        {wifi.ssid !== null && <Action run={() => setTask("address")}>Set its address</Action>}
+      </div>
+      {task === "choose" && (
+        <Dialog title="Choose a network" onClose={close}>
+          <p>
+            The station prefers this one from now on. It keeps its other networks, and uses one if it cannot join this.
+          </p>
+          <WifiForm wifi={wifi} join={join} />
+        </Dialog>
+      )}
+      {task === "address" && ssid !== null && (
+        <Dialog title="Wi-Fi address" onClose={close}>
+          <p>
+            This is for {ssid} only. If you reach the station by Wi-Fi, open this page again at the new address. To undo
+            a wrong one, put <code>address = "auto"</code> under <code>[wifi]</code> in holler.toml on the card.
+          </p>
+          <Form submit="Save the address" run={(values) => join({ ssid, ipv4: ipv4Of(values) }).catch(rethrowForForm)}>
+            <AddressFields ipv4={wifi.ipv4} />
+          </Form>
+        </Dialog>
+      )}
+      {unwanted !== null && <ForgetDialog wifi={wifi} ssid={unwanted} close={() => setUnwanted(null)} />}
+    </Card>
+  );
+}

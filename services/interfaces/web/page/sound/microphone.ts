@@ -1,0 +1,57 @@
+import { SAMPLE_RATE } from "../../../../../hal/audio/device.ts";
+import { Resampler } from "../../../../../hal/audio/resampler.ts";
+import { toStreamed } from "../../../../../hal/audio/streamed.ts";
+
+const CAUSES: Record<string, string> = {
+  NotAllowedError: "this browser was not allowed to use the microphone; allow it in the site's settings",
+  NotFoundError: "this device has no microphone",
+  NotReadableError: "another program is using the microphone",
+};
+
+/** The browser's microphone, as 48 kHz samples. */
+export class Microphone {
+  private constructor(
+    private readonly context: AudioContext,
+    private readonly stream: MediaStream,
+  ) {}
+
+  /** Throws an error that can be shown to the user. */
+  static async open(onSamples: (samples: Int16Array<ArrayBuffer>) => void): Promise<Microphone> {
+    if (!isSecureContext) throw new Error("browsers give the microphone only to a secure page");
+    // Speech is half duplex, so there is no echo to cancel.
+    const audio = { channelCount: 1, echoCancellation: false, noiseSuppression: false, autoGainControl: true };
+    const stream = await navigator.mediaDevices.getUserMedia({ audio }).catch((error: Error) => {
+      throw new Error(CAUSES[error.name] ?? error.message);
+    });
+    // At the device's own rate, since Firefox connects a microphone at no other.
+    const microphone = new Microphone(new AudioContext(), stream);
+    try {
+      await microphone.connect(onSamples);
+    } catch (error) {
+      microphone.close();
+      throw error;
+    }
+    return microphone;
+  }
+
+  close(): void {
+    for (const track of this.stream.getTracks()) track.stop();
+    void this.context.close();
+  }
+
+  private async connect(onSamples: (samples: Int16Array<ArrayBuffer>) => void): Promise<void> {
+    const { context, stream } = this;
+    await context.audioWorklet.addModule("/capture.js");
+    const node = new AudioWorkletNode(context, "capture", { channelCount: 1, channelCountMode: "explicit" });
+    const resampler = new Resampler(context.sampleRate, SAMPLE_RATE);
+    const converted = new Float32Array(SAMPLE_RATE / 10);
+    node.port.onmessage = ({ data }: MessageEvent<Float32Array>): void => {
+      resampler.push(data);
+      const ready = converted.subarray(0, resampler.pull(converted));
+      onSamples(toStreamed(ready));
+    };
+    // The node writes only silence, but some browsers do not run one that leads nowhere.
+    context.createMediaStreamSource(stream).connect(node).connect(context.destination);
+    void context.resume();
+  }
+}

@@ -1,0 +1,29 @@
+import { decoded, MASK } from "../../../common/text.ts";
+
+export type UrlParts = Readonly<Record<"scheme" | "host" | "port" | "path" | "username" | "password", string>>;
+
+/** A pattern and not `URL`, since browsers parse unknown schemes differently. */
+const PARTS = /^(\w+):\/\/(?:([^:@]*)(?::(.*))?@)?(\[.*\]|[^:/?]*)(?::(\d+))?(.*)$/s;
+
+/** A part that the URL lacks is an empty string. */
+export function partsOf(url: string): UrlParts {
+  const [, scheme = "", user = "", password = "", host = "", port = "", path = ""] = PARTS.exec(url) ?? [];
+  return { scheme: scheme.toLowerCase(), host, port, path, username: decoded(user), password };
+}
+
+function joined({ scheme, host, port, path, username, password }: UrlParts): string {
+  const user = [username.trim(), password].map(encodeURIComponent).join(":").replace(/:$/, "");
+  return `${scheme}://${user && `${user}@`}${host.trim()}:${port.trim()}${path}`;
+}
+
+/** Builds and checks the URL. If `parts` equal `before`, returns `saved`, whose mask keeps the stored password. */
+export function urlFrom(parts: UrlParts, saved: string, before: UrlParts): string {
+  const url = joined(parts);
+  if (saved !== "" && url === joined(before)) return saved;
+  if (!/^([\w.-]+|\[[\da-f:]+\])$/i.test(parts.host.trim()))
+    throw new Error("the host must be a name or an address, with nothing around it");
+  if (!/^\d+$/.test(parts.port.trim()) || Number(parts.port) > 65_535)
+    throw new Error("the port must be a number up to 65535");
+  if (url.includes(MASK)) throw new Error("type the password again, since the station does not hand it out");
+  return url;
+}

@@ -1,0 +1,97 @@
+import { Retry } from "../../../hal/backoff.ts";
+import { REAL_CLOCK } from "../../../hal/clock.ts";
+import { codeOf, messageOf } from "../../../hal/errors.ts";
+import { isNearby } from "../../../hal/network/nearby.ts";
+import { failure, MAX_UPLOAD_BYTES } from "../../common/route.ts";
+import type { Certificate } from "../../system/storage/certificate.ts";
+import { SOCKET_HANDLER, type SocketData } from "./socket.ts";
+
+const PAUSES = { firstMs: 500, longestMs: 2000 };
+/** Lets the answer to the request that moved the server reach its sender. */
+const LINGER_MS = 1000;
+
+export type Server = Bun.Server<SocketData>;
+
+export interface ServerOptions {
+  /** The setting that names the port. */
+  readonly key: string;
+  readonly tls?: Certificate;
+  readonly fetch: (request: Request, server: Server) => Promise<Response | undefined>;
+  readonly listening: (host: string, port: number) => void;
+  readonly report: (fault: string | null) => void;
+}
+
+function isFromNearby(request: Request, server: Server): boolean {
+  const client = server.requestIP(request);
+  return client !== null && isNearby(client.address);
+}
+
+function refusal(): Response {
+  return failure(403, "only the local network is served over IPv6", { connection: "close" });
+}
+
+/** Serves on a set of local addresses. A port that is taken is reported and tried again; speech goes on. */
+export class WebServer {
+  private readonly servers = new Map<string, Server>();
+  private readonly retry = new Retry(REAL_CLOCK, PAUSES, () => this.openAll(false));
+  private hosts: readonly string[] = [];
+  private wanted: number | null = null;
+  private port = 0;
+
+  constructor(private readonly options: ServerOptions) {}
+
+  /** With `orFree`, a port that cannot be had gives way to any free one. */
+  listenOn(hosts: readonly string[], port: number, orFree = false): void {
+    this.retry.cancel();
+    for (const [host, server] of this.servers) {
+      if (hosts.includes(host) && port === this.wanted) continue;
+      void server.stop();
+      setTimeout(() => void server.stop(true), LINGER_MS);
+      this.servers.delete(host);
+    }
+    if (port !== this.wanted) this.port = port;
+    this.wanted = port;
+    this.hosts = hosts;
+    this.openAll(orFree);
+  }
+
+  stop(): void {
+    this.retry.cancel();
+    for (const server of this.servers.values()) void server.stop(true);
+    this.servers.clear();
+  }
+
+  private openAll(orFree: boolean): void {
+    try {
+      for (const host of this.hosts) if (!this.servers.has(host)) this.open(host);
+      this.options.report(null);
+    } catch (error) {
+      if (orFree && this.port !== 0 && this.servers.size === 0) {
+        this.port = 0;
+        this.openAll(false);
+        return;
+      }
+      const cause = codeOf(error) === "EADDRINUSE" ? "another program uses it" : messageOf(error);
+      this.options.report(`cannot open TCP port ${this.port} (${this.options.key}): ${cause}`);
+      this.retry.later();
+    }
+  }
+
+  private open(hostname: string): void {
+    const { fetch, tls, listening } = this.options;
+    const server: Server = Bun.serve({
+      hostname,
+      port: this.port,
+      ipv6Only: hostname.includes(":"),
+      tls,
+      fetch: (request, from) => (isFromNearby(request, from) ? fetch(request, from) : refusal()),
+      websocket: SOCKET_HANDLER,
+      maxRequestBodySize: MAX_UPLOAD_BYTES,
+      development: false,
+      reusePort: false,
+    });
+    this.servers.set(hostname, server);
+    this.port = server.port ?? this.port;
+    listening(hostname, this.port);
+  }
+}

@@ -1,0 +1,49 @@
+import { ConnectionFault, connectionFault } from "../../common/connection.ts";
+import { LineCall, type LineCallOptions } from "../call.ts";
+import type { CallContext, Connection, Driver } from "../driver.ts";
+import type { Ending, Order } from "../messages.ts";
+import { type ConnectionOptions, MumbleConnection } from "./connection.ts";
+import { NameClash } from "./refusals.ts";
+import { type Destination, openWire, type Receiver, UnknownCertificate } from "./sockets.ts";
+import { hostAndPort } from "./url.ts";
+
+export type MumbleOrder = Order & ConnectionOptions & Pick<Destination, "url" | "fingerprint" | "ca">;
+
+export interface MumbleEnding extends Ending {
+  /** Another user name might work. */
+  readonly isClash?: boolean;
+}
+
+export class MumbleDriver implements Driver {
+  constructor(private readonly open = openWire) {}
+
+  async dial(order: MumbleOrder & Destination, context: CallContext): Promise<Connection> {
+    const { run, signal } = context;
+    let connection: MumbleConnection | null = null;
+    const receiver: Receiver = {
+      onData: (chunk) => run((now) => connection?.client.receive(now, chunk)),
+      onDatagram: (datagram) => run((now) => connection?.client.receiveDatagram(now, datagram)),
+      onClose: () =>
+        run(() => {
+          throw new ConnectionFault("host", `${hostAndPort(order.url)} closed the connection`);
+        }),
+    };
+    const wire = await this.open(order, receiver, signal);
+    signal.throwIfAborted();
+    connection = new MumbleConnection(order, wire, context);
+    return connection;
+  }
+
+  endingOf(error: unknown, { url }: MumbleOrder): MumbleEnding {
+    const { cause, message } = connectionFault(error, hostAndPort(url));
+    const unknown = error instanceof UnknownCertificate ? error.fingerprint : null;
+    return { cause, fault: message, unknown, isClash: error instanceof NameClash };
+  }
+}
+
+/** A call to a Mumble server over the wire that `open` gives. */
+export class Call extends LineCall {
+  constructor(order: MumbleOrder & Destination, options: Omit<LineCallOptions, "driver"> & { open: typeof openWire }) {
+    super(order, { ...options, driver: new MumbleDriver(options.open) });
+  }
+}

@@ -1,0 +1,59 @@
+// Puts into words why a server said no.
+import { ConnectionFault } from "../../common/connection.ts";
+import { plainText } from "./html.ts";
+import type { Control } from "./messages.ts";
+
+const MAX_REASON_LENGTH = 120;
+
+/** Someone else is on the server under our name. */
+export class NameClash extends ConnectionFault {
+  constructor(message: string) {
+    super("permission", message);
+  }
+}
+
+function because(reason: string | undefined): string {
+  const text = plainText(reason ?? "", MAX_REASON_LENGTH);
+  return text && `: ${text}`;
+}
+
+/** By Reject.RejectType. */
+export function rejectionOf({ kind, reason }: Control<"reject">, hasPassword: boolean): ConnectionFault {
+  const refusal = (text: string): ConnectionFault => new ConnectionFault("permission", `the server ${text}`);
+  const wrong = (text: string): ConnectionFault => new ConnectionFault("password", `the server ${text}`);
+  if (kind === 2) return refusal("does not allow that user name; some allow no spaces");
+  if (kind === 3) return wrong("has that user name registered, with another password or certificate");
+  if (kind === 4) return wrong(hasPassword ? "refused the password" : "wants a password");
+  if (kind === 5) return new NameClash("someone on the server has that user name already");
+  return refusal(kind === 6 ? "is full" : `refused this station${because(reason)}`);
+}
+
+/** `by` is whoever did it. With nobody named, the server has given our name to a later connection. */
+export function removalOf({ ban, reason }: Control<"userRemove">, by: string | undefined): ConnectionFault {
+  if (!by && !ban && reason?.includes("another device"))
+    return new NameClash("another client connected to the server under the same user name");
+  const what = `${ban ? "banned" : "kicked"} from the server${by ? ` by ${by}` : ""}`;
+  return new ConnectionFault("permission", `this station was ${what}${because(reason)}`);
+}
+
+// ChanACL::Perm and PermissionDenied.DenyType
+const TEXT_PERMISSION = 0x200;
+const TOO_LONG = 4;
+const CHANNEL_FULL = 9;
+
+export function isAboutText({ permission, kind }: Control<"permissionDenied">): boolean {
+  return permission === TEXT_PERMISSION || kind === TOO_LONG;
+}
+
+export function textDenialOf({ kind }: Control<"permissionDenied">): string {
+  return `A message was not passed on: ${kind === TOO_LONG ? "it is too long for this server" : "text is not allowed here"}`;
+}
+
+export function moderationDenialOf({ reason }: Control<"permissionDenied">, verb: string, name: string): string {
+  return `the server does not let you ${verb} ${name}${because(reason)}`;
+}
+
+export function entryDenialOf({ kind, reason }: Control<"permissionDenied">, path: string): string {
+  if (kind === CHANNEL_FULL) return `the channel ${path} is full`;
+  return `the server does not let this station into ${path}${because(reason) || "; it may need an access token"}`;
+}

@@ -1,0 +1,39 @@
+// An announcement as stations pass it on: Opus frames of 10 ms, each after one byte that gives its length.
+import * as v from "valibot";
+import { FRAME_MS } from "../../hal/audio/device.ts";
+import { printable } from "../common/text.ts";
+import { Count } from "./schemas.ts";
+
+/** The longest sound that can be announced. */
+export const MAX_SOUND_S = 60;
+/** With room for a chime before it, and a pause after. */
+export const MAX_CLIP_FRAMES = (1000 * (MAX_SOUND_S + 5)) / FRAME_MS;
+const MAX_CLIP_BYTES = 512 * 1024;
+const MAX_START_MS = 5000;
+/** Also the refusal for a blocked sender, since a station is not told that it is blocked. */
+export const UNREACHED = "it was not reached";
+
+export const ClipPart = v.object({
+  type: v.literal("clip"),
+  serial: Count,
+  urgent: v.boolean(),
+  size: v.pipe(Count, v.maxValue(MAX_CLIP_BYTES)),
+  /** Milliseconds until every room begins. */
+  startsIn: v.pipe(Count, v.maxValue(MAX_START_MS)),
+  at: Count,
+  data: v.instance(Uint8Array<ArrayBufferLike>),
+});
+export type ClipPart = v.InferOutput<typeof ClipPart>;
+
+export const ClipAck = v.object({
+  type: v.literal("clip-ack"),
+  serial: Count,
+  /** How many bytes have arrived. */
+  have: Count,
+  refusal: v.nullable(v.pipe(v.string(), v.maxLength(100), v.transform(printable))),
+});
+export type ClipAck = v.InferOutput<typeof ClipAck>;
+
+export function packClip(frames: readonly Uint8Array[]): Uint8Array {
+  return Buffer.concat(frames.flatMap((frame) => [Uint8Array.of(frame.length), frame]));
+}

@@ -1,0 +1,22 @@
+// Why a network could not be joined, in words.
+import { printable } from "../../common/text.ts";
+import type { JoinFailure, Sighting, WifiNetwork, WifiView } from "./network.ts";
+
+const MESSAGES: Record<JoinFailure, (name: string) => string> = {
+  "wrong password": (name) => `wrong password for ${name}`,
+  "not found": (name) => `cannot find ${name}`,
+  "no address": (name) => `${name} gives this station no address`,
+  failed: (name) => `cannot join ${name}`,
+};
+
+export function failureOf(
+  { ssid, ipv4 }: WifiNetwork,
+  cause: JoinFailure,
+  sightings: readonly Sighting[],
+): WifiView["failure"] {
+  const isWpa3 = sightings.some((seen) => seen.ssid === ssid && seen.security === "wpa3");
+  const hint = isWpa3 && cause !== "no address" ? "; a Pi's own radio needs the router to allow WPA2" : "";
+  const isTaken = ipv4 && cause === "no address";
+  const message = isTaken ? `another machine may have ${ipv4.address}` : MESSAGES[cause](printable(ssid)) + hint;
+  return { ssid, cause, message };
+}

@@ -1,5 +1,0 @@
-import { loadWasmOpus } from "../../../services/audio/opus-wasm.ts";
-import { checkCodec } from "../../support/codec-checks.ts";
-
-const opus = await loadWasmOpus();
-checkCodec(opus, opus);

@@ -1,0 +1,72 @@
+// Invited people as members of the group, at real stations.
+import { expect, test } from "bun:test";
+import { loopbackStations } from "../../../support/loopback.ts";
+import { Owner } from "../../../support/owner.ts";
+import { secretIn } from "../../../support/people.ts";
+import { eventually } from "../../../support/real-time.ts";
+import { agreement } from "../../../support/station-process.ts";
+
+const station = loopbackStations();
+
+/** Resolves once the page is in the group, or has been refused. */
+async function join(browser) {
+  const line = await browser.connect();
+  line.send({ type: "join", name: "Boss" });
+  await eventually(() => line.latest.error || line.latest.guest?.guest?.status.peers.length > 0);
+  return line;
+}
+
+async function write(line, text) {
+  line.send({ type: "write", text, serial: text.length });
+  return (await eventually(() => line.latest.written?.serial === text.length && line.latest.written)).error;
+}
+
+test("a person is one member at every station, under blocks and rulings, and leaves the owner a place", async () => {
+  const hall = await station({ name: "Hall" }).start();
+  const shed = await station({ name: "Shed", "network.peers": [`127.0.0.1:${hall.port}`] }).start();
+  await agreement([hall, shed]);
+  const [owner] = await Promise.all([hall, shed].map((each) => new Owner(each).claim()));
+  const invite = async (name) => secretIn((await owner.send("POST", "/api/v1/people", { name })).link);
+  const enter = async (secret, at) => {
+    const browser = new Owner(at);
+    await eventually(async () => (await browser.send("POST", "/auth/invitation", { secret })).code === 200);
+    return browser;
+  };
+  const namesAt = async (at) => (await at.status()).peers.map(({ name }) => name);
+  const textsAt = async (at) => (await at.call("GET", "/chat")).lines.map(({ name, text }) => `${name}: ${text}`);
+
+  const secret = await invite("Mia");
+  const mia = await join(await enter(secret, hall));
+  const second = join(await enter(secret, shed));
+  await eventually(async () => (await namesAt(shed)).includes("Mia"));
+  await shed.call("PUT", "/block", { peer: "Mia", blocked: true });
+  expect(await write(mia, "one")).toBe(null);
+  await eventually(async () => (await textsAt(hall)).includes("Mia: one"));
+  await hall.call("POST", "/chat", { text: "two" });
+  await eventually(async () => (await textsAt(shed)).length > 0);
+  expect(await textsAt(shed)).toEqual(["Hall: two"]);
+  expect(Object.keys(mia.latest.guest.guest.status)).not.toContain("problems");
+
+  const others = [];
+  for (const name of ["Ada", "Ben", "Cy"]) others.push(await join(await enter(await invite(name), hall)));
+  expect(others.map(({ latest }) => latest.error?.error)).toEqual([
+    undefined,
+    undefined,
+    expect.stringContaining("3 people"),
+  ]);
+  expect((await join(owner)).latest.guest.guest.status).toMatchObject({ name: "Boss", problems: [] });
+
+  await owner.send("PATCH", "/api/v1/people/Mia", { name: "Maria" });
+  await eventually(async () => (await namesAt(shed)).includes("Maria"));
+  const host = (await hall.status()).host ? hall : shed;
+  await host.call("PUT", "/force-mute", { peer: "Maria", silenced: true });
+  expect((await second).latest.error.error).toContain("through another station");
+  mia.socket.close();
+  const moved = await join(await enter(secret, shed));
+  await eventually(() => moved.latest.guest.guest.status.silenced);
+  expect(await write(moved, "three")).toContain("muted");
+
+  await owner.send("DELETE", "/api/v1/people/Maria");
+  expect(await eventually(() => moved.closed)).toBe(4401);
+  await eventually(async () => !(await namesAt(hall)).includes("Maria"));
+});
