@@ -127,14 +127,12 @@ describe.each([
     for (const [host, guest] of house.bothWays) {
       const channel = `${host.settings.name}'s room`;
       const enter = (room) => room.call("PUT", "/channel", { channel });
-      const seen = (wanted) =>
-        eventually(async () => (await mixer.status()).peers.some((peer) => Bun.deepMatch(wanted, peer)));
+      const seen = (wanted, by = mixer) =>
+        eventually(async () => (await by.status()).peers.some((peer) => Bun.deepMatch(wanted, peer)));
       await enter(host);
       await seen({ id: host.id, channel, host: true });
       await enter(guest);
-      await eventually(async () =>
-        (await host.status()).peers.some((peer) => peer.id === guest.id && peer.channel === channel),
-      );
+      await seen({ id: guest.id, channel }, host);
       for (const [route, mark] of [
         ["/force-mute", "silenced"],
         ["/ban", "banned"],
@@ -147,8 +145,11 @@ describe.each([
       }
       await host.call("POST", "/kick", { peer: guest.id });
       await has(guest, { kicked: true });
+      await seen({ id: guest.id, kicked: true }, host);
       await enter(guest);
       await has(guest, { kicked: false });
+      // The host hears the guest only once the new roster has reached it, some frames later.
+      await seen({ id: guest.id, kicked: false }, host);
       expect(await shareHeard(guest, [host])).toBeGreaterThan(0.9);
     }
   });
